@@ -1,0 +1,117 @@
+"""Figures, tables and computed prose that read the same in the book and in JupyterLab."""
+
+import base64
+import html
+import io
+import string
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import IPython
+import pandas as pd
+from IPython import display
+from matplotlib.figure import Figure
+
+from ..errors import ModelWarning
+from ..plots.style import styled
+
+_CAPTION = "font-size:0.9em;text-align:left;margin:0.4em 0"
+# Keeps MathJax, and JupyterLab's search for it, away from dollar signs in users' names.
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+
+
+def shell() -> Any:
+    """The running IPython, or None."""
+    return IPython.get_ipython()  # type: ignore[attr-defined,no-untyped-call,unused-ignore]
+
+
+def live() -> bool:
+    """Whether a reader is at the keyboard, as opposed to a book build or a papermill run."""
+    kernel = getattr(shell(), "kernel", None)
+    return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def emit(mime_type: str, content: str) -> None:
+    """Add one output to the running cell."""
+    display.display({mime_type: content}, raw=True)  # type: ignore[no-untyped-call]
+
+
+def say(markdown: str) -> None:
+    """Show a paragraph of computed prose. Pass users' words in it through `text`."""
+    emit("text/markdown", markdown)
+
+
+def text(words: object) -> str:
+    """A user's words for `say`, with nothing in them read as Markdown, HTML or mathematics."""
+    flat = " ".join(str(words).split())
+    safe = "".join(f"&#{ord(c)};" if c in string.punctuation and c != "," else c for c in flat)
+    return safe.replace("&#36;", "<span>&#36;</span>")
+
+
+def escape(words: object) -> str:
+    """Plain text as HTML. Each dollar sign stands alone, so no two of them enclose mathematics."""
+    return html.escape(str(words)).replace("$", "<span>$</span>")
+
+
+@styled
+def picture(figure: Figure, alt: str, dpi: int = 130) -> str:
+    """A figure as an HTML image."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi, facecolor="white")
+    source = "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    width = round(100 * figure.get_figwidth())
+    style = "max-width:100%;height:auto"
+    return f'<img src="{source}" alt="{html.escape(alt)}" width="{width}" style="{style}">'
+
+
+def show(figure: Figure, caption: str, *, alt: str) -> None:
+    """Show a figure. The caption says what to see in it and `alt` what it is, in plain text."""
+    emit(
+        "text/html",
+        f'<figure class="{_NO_MATHS}" style="margin:0.5em 0">{picture(figure, alt)}'
+        f'<figcaption style="{_CAPTION}">{escape(caption)}</figcaption></figure>',
+    )
+
+
+def table(frame: pd.DataFrame, caption: str, *, digits: int = 3, index: bool = True) -> None:
+    """Show a whole table under a plain-text caption, with `digits` significant figures."""
+
+    def number(value: float) -> str:
+        return f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:.{digits}g}"
+
+    with pd.option_context("display.max_colwidth", None):
+        body = frame.to_html(float_format=number, na_rep="–", border=0, index=index)
+    emit(
+        "text/html",
+        f'<div class="{_NO_MATHS}" style="overflow-x:auto"><p style="{_CAPTION}">'
+        f"{escape(caption)}</p>{body.replace('$', escape('$'))}</div>",
+    )
+
+
+@contextmanager
+def collected() -> Iterator[list[str]]:
+    """Gather the distinct messages of `ModelWarning`s. Other warnings are issued as usual."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ModelWarning)
+        usual = warnings.showwarning
+
+        def sort(message: Any, category: type[Warning], *rest: Any, **named: Any) -> None:
+            if not issubclass(category, ModelWarning):
+                usual(message, category, *rest, **named)
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.showwarning = sort
+        yield messages
+
+
+@contextmanager
+def notes() -> Iterator[None]:
+    """Show the model's warnings from a block of code as notes on the page."""
+    with collected() as messages:
+        yield
+    for message in messages:
+        say(f"> **Note.** {text(message)}")

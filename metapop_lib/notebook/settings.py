@@ -1,0 +1,100 @@
+"""A chapter's parameters, as its own cell and papermill leave them."""
+
+import ast
+import math
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar
+
+import yaml
+
+from .. import checks
+from ..errors import InputError
+from ..parameters import Parameters, defaults
+
+M = TypeVar("M", bound=Parameters)
+
+#: How a chapter's `parameters` cell begins, and how the cell that papermill adds does.
+DECLARED, INJECTED = "# Chapter parameters", "# Parameters\n"
+
+
+def _assigned(source: str) -> list[str]:
+    """The names that a cell assigns."""
+    statements = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
+    return [t.id for line in statements for t in line.targets if isinstance(t, ast.Name)]
+
+
+def _scalar(word: str) -> Any:
+    constants = {"true": True, "false": False, "none": None, "null": None}
+    if word.lower() in constants:
+        return constants[word.lower()]
+    for kind in (int, float):
+        try:
+            value = kind(word)
+        except ValueError:
+            continue
+        return value if math.isfinite(value) else word
+    return word
+
+
+def _parse(name: str, value: Any, *, as_text: bool) -> Any:
+    """Read lists, mappings and (unless `as_text`) numbers and flags that arrived as strings."""
+    if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
+        try:
+            value = yaml.load(value, yaml.BaseLoader)  # builds only strings, lists and dicts
+        except yaml.YAMLError as error:
+            if as_text:
+                return value
+            raise InputError(
+                f"{name} = {value!r} is not a valid list. Write it like [0.1, 0.2]."
+            ) from error
+    if isinstance(value, list):
+        return [_parse(name, item, as_text=as_text) for item in value]
+    if isinstance(value, dict):
+        return {key: _parse(name, item, as_text=as_text) for key, item in value.items()}
+    return _scalar(value.strip()) if isinstance(value, str) and not as_text else value
+
+
+def parameters(
+    namespace: Mapping[str, Any], *, text: Collection[str] = (), paths: Collection[str] = ()
+) -> dict[str, Any]:
+    """The values of the chapter's parameters. Call it right after the `parameters` cell.
+
+    papermill only warns about a name that the chapter lacks; this stops the run instead.
+
+    Parameters
+    ----------
+    namespace
+        The chapter's ``globals()``.
+    text
+        Parameters that hold names or lists of names, which are never read as numbers.
+    paths
+        Parameters taken exactly as given. `output`, `input`, `checkpoint` and `scheduler`
+        always are, and `output` is checked to be writable.
+    """
+    cells = list(namespace.get("In", []))
+    starts = [i for i, source in enumerate(cells) if source.startswith(DECLARED)]
+    if not starts:
+        raise InputError(f"Run the cell that begins {DECLARED!r} first, and keep that line in it.")
+    names = _assigned(cells[starts[-1]])
+    for source in cells[starts[-1] + 1 :]:
+        if source.startswith(INJECTED):
+            given = [name for name in _assigned(source) if not name.startswith("PAPERMILL_")]
+            checks.known("parameter", given, names)
+    values = {}
+    for name in names:
+        value = namespace[name]
+        if name in {"output", "input", "checkpoint", "scheduler", *paths}:
+            values[name] = None if value in (None, "") else str(value)
+        else:
+            values[name] = _parse(name, value, as_text=name in text)
+    if values.get("output") is not None:
+        checks.output_path("output", values["output"])
+    return values
+
+
+def model_and_grid(kind: type[M], values: Mapping[str, Any]) -> tuple[M, dict[str, list[Any]]]:
+    """Split parameters named like a model's fields: a list makes an axis, one value is fixed."""
+    fields = {name: value for name, value in values.items() if name in defaults(kind)}
+    grid = {name: value for name, value in fields.items() if isinstance(value, list)}
+    first = {name: axis[0] for name, axis in grid.items() if axis}
+    return kind(**{name: v for name, v in fields.items() if name not in grid}, **first), grid

@@ -1,0 +1,1 @@
+"""Compiled building blocks that both models use."""

@@ -1,0 +1,51 @@
+"""Numba decorators: cached on disk, without the GIL, and with IEEE arithmetic."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from ..version import digest
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Booleans: TypeAlias = NDArray[np.bool_]
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def _source_stamp(folder: Path) -> str:
+    files = {*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}
+    return digest(file for file in files if b"compiler import" in file.read_bytes())
+
+
+def _compile(function: F, *, fastmath: set[str] | bool = False, inline: bool = False) -> F:
+    # Numba renews a cached function when its own file changes, but not when a function that it
+    # calls from another file does. Cache files are named after __qualname__, so a hash there of
+    # all the compiled source that it can call keeps stale code from ever running.
+    function.__qualname__ += "_" + _source_stamp(Path(function.__code__.co_filename).parent)
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "forceinline": inline}
+    return cast(F, numba.njit(fastmath=fastmath, **options)(function))
+
+
+def compiled(function: F) -> F:
+    """Compile a function. Division by zero gives inf or NaN, as in NumPy."""
+    return _compile(function)
+
+
+def inlined(function: F) -> F:
+    """Compile a small function into its callers, so that their loops can vectorise."""
+    return _compile(function, inline=True)
+
+
+def summing(function: F) -> F:
+    """Compile a function whose sums may be reordered, which lets them vectorise.
+
+    Never sum across replicates in one: a result would depend on its neighbours in the block.
+    """
+    return _compile(function, fastmath={"reassoc", "contract"})

@@ -1,0 +1,1 @@
+"""Grids of parameters: running them and storing the results. No model is known here."""

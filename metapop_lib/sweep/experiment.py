@@ -1,0 +1,75 @@
+"""What a model tells `sweep` about itself."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+from ..numerics.compiler import Floats
+
+Cell = TypeVar("Cell")
+
+#: The most replicates of one cell that run together. Sums are formed piece by piece, so
+#: changing this changes the last digits of means over more replicates than this.
+PIECE = 128
+
+
+class Piece(NamedTuple, Generic[Cell]):
+    """Replicates `first` to `first + size - 1` of one cell."""
+
+    cell: Cell
+    seed: int
+    first: int
+    size: int
+
+
+class Measured(NamedTuple):
+    """A piece's outcomes over (row, replicate), and any warnings about them."""
+
+    values: Floats
+    notes: tuple[str, ...] = ()
+
+
+class Variable(NamedTuple):
+    """Where an outcome stands in `Measured.values`: one row, or a row for each label of `dim`."""
+
+    name: str
+    long_name: str
+    row: int
+    dim: str | None = None
+
+
+class Layout(NamedTuple):
+    """The rows of `Measured.values`, and for each extra dimension its long name and labels."""
+
+    rows: int
+    variables: Sequence[Variable]
+    dims: Mapping[str, tuple[str, Sequence[int]]] = {}
+
+
+class Experiment(Protocol[Cell]):
+    """A model's side of a sweep. It and its cells are pickled for other processes."""
+
+    @property
+    def axes(self) -> Mapping[str, str]:
+        """Every name that may be an axis, with its long name."""
+
+    @property
+    def replicates(self) -> int:
+        """The default number of replicates."""
+
+    def cell(self, values: Mapping[str, Any]) -> Cell:
+        """The checked cell with these values on the axes; raises `InputError`."""
+
+    def value(self, cell: Cell, axis: str) -> Any:
+        """The cell's value on an axis, in its plain form."""
+
+    def identity(self, cell: Cell) -> Mapping[str, Any]:
+        """What the cell's seed derives from: its encoded values that differ from the defaults."""
+
+    def seconds(self, cell: Cell) -> float:
+        """A rough cost of one replicate, which only decides how work is bundled."""
+
+    def layout(self, cells: Sequence[Cell]) -> Layout:
+        """The outcomes that a sweep of these cells reports."""
+
+    def run(self, pieces: Sequence[Piece[Cell]]) -> Iterable[Measured]:
+        """Each piece's outcomes, in order. None may depend on the other pieces."""

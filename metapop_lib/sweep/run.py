@@ -1,0 +1,170 @@
+"""`sweep`: a model's mean outcomes over a grid of parameters."""
+
+import hashlib
+import json
+import os
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from tqdm.auto import tqdm
+
+from .. import checks
+from ..errors import InputError, warn
+from ..numerics.compiler import Floats
+from ..parameters import Parameters
+from ..provenance import provenance
+from ..version import fingerprint
+from .blocks import compute, divide
+from .checkpoint import Checkpoint
+from .dispatch import as_executor, in_order
+from .grid import cell_seeds, describe, expand
+from .moments import mean_and_error, merge
+
+
+class Plan:
+    """A sweep with all its input checked, ready to run."""
+
+    def __init__(
+        self,
+        model: Parameters,
+        grid: Mapping[str, Any],
+        replicates: int | None,
+        seed: int | None,
+        paired: bool,
+    ) -> None:
+        if not isinstance(model, Parameters):
+            raise InputError(f"sweep takes a Scenario or a straying.Model first, not {model!r}.")
+        if not isinstance(grid, Mapping):
+            raise InputError(
+                f"grid must map fields to lists, as in {{'name': [1, 2]}}, not {grid!r}."
+            )
+        self.experiment = model._experiment(tuple(grid))
+        if replicates is None:
+            replicates = self.experiment.replicates
+        self.replicates = checks.whole("replicates", replicates, at_least=1)
+        self.seed = checks.seed(seed)
+        self.paired = checks.flag("paired", paired)
+        self.axes, self.cells = expand(self.experiment, grid)
+        self.layout = self.experiment.layout(self.cells)
+        self.code = model._model, fingerprint(model._model)
+        self.attributes = provenance(
+            model,
+            grid=describe(self.axes),
+            replicates=self.replicates,
+            seed=self.seed,
+            paired=int(self.paired),
+        )
+
+    @property
+    def key(self) -> str:
+        """A hash of all that decides the result: parameters, grid, seed and source code."""
+        return hashlib.sha256(json.dumps([self.attributes, self.code]).encode()).hexdigest()[:24]
+
+    def run(
+        self, checkpoint: str | os.PathLike[str] | None, executor: Any, progress: bool
+    ) -> xr.Dataset:
+        """Compute the sweep. Its warnings are in the `warnings` attribute, one a line."""
+        experiment, cells, rows = self.experiment, self.cells, self.layout.rows
+        seeds = (
+            [self.seed] * len(cells) if self.paired else cell_seeds(experiment, cells, self.seed)
+        )
+        totals = np.zeros((len(cells), 3, rows))
+        noted: defaultdict[str, set[int]] = defaultdict(set)
+        with as_executor(executor) as pool:
+            results = in_order(
+                divide(experiment, cells, seeds, self.replicates),
+                lambda block: pool.submit(compute, experiment, block.pieces, rows, self.code),
+                None if checkpoint is None else Checkpoint(checkpoint, self.key),
+            )
+            runs = len(cells) * self.replicates
+            bar = tqdm(total=runs, unit="run", unit_scale=True, delay=1, disable=not progress)
+            with bar, closing(results):
+                for block, finished in results:
+                    merge(totals, np.array(block.cells), finished.moments)
+                    for position, notes in zip(block.cells, finished.notes, strict=True):
+                        for note in notes:
+                            noted[note].add(position)
+                    bar.update(sum(piece.size for piece in block.pieces))
+        cube = self._dataset(totals, seeds)
+        if noted:
+            cube.attrs["warnings"] = "\n".join(
+                f"In {len(where):,} of {len(cells):,} cells: {note}"
+                for note, where in noted.items()
+            )
+        return cube
+
+    def _dataset(self, totals: Floats, seeds: list[int]) -> xr.Dataset:
+        dims = tuple(self.axes)
+        shape = [len(axis.labels) for axis in self.axes.values()]
+        means, errors = mean_and_error(totals.reshape(*shape, 3, self.layout.rows))
+        coords: dict[str, Any] = {
+            name: (name, axis.labels, {"long_name": self.experiment.axes[name]})
+            for name, axis in self.axes.items()
+        }
+        for dim, (long_name, labels) in self.layout.dims.items():
+            coords[dim] = (dim, list(labels), {"long_name": long_name})
+        data: dict[str, Any] = {}
+        for name, long_name, row, extra in self.layout.variables:
+            over = (*dims, extra) if extra else dims
+            rows = slice(row, row + len(self.layout.dims[extra][1])) if extra else row
+            data[name] = (over, means[..., rows].copy(), {"long_name": long_name})
+            error_name = f"standard error of the mean: {long_name}"
+            data[f"{name}_se"] = (over, errors[..., rows].copy(), {"long_name": error_name})
+        data["seed"] = (dims, np.reshape(seeds, shape), {"long_name": "seed of the cell"})
+        return xr.Dataset(data, coords, dict(self.attributes))
+
+
+def sweep(
+    model: Parameters,
+    grid: Mapping[str, Any],
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    paired: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Any = None,
+    progress: bool = True,
+) -> xr.Dataset:
+    """Run a model at every combination of a grid's values, and average over replicates.
+
+    A cell's result depends on its own values, `replicates` and `seed` alone: not on the rest of
+    the grid, the executor or an interruption.
+
+    Parameters
+    ----------
+    model
+        A `Scenario` or a `straying.Model`, which gives every field that is not an axis.
+    grid
+        Field names, each with the list of values to try. For a `straying.Model`, a
+        ``"disturbance"`` axis adds recovery times.
+    replicates
+        Runs of each cell. The default is 100, or 1 for a `straying.Model` without a
+        ``"disturbance"`` axis.
+    seed
+        Each cell's seed derives from it. None draws one, which the result records.
+    paired
+        Give every cell the seed itself, so that cells differ by their parameters, not by luck.
+    checkpoint
+        A folder for finished blocks. The same call, with the same seed, goes on from them.
+    executor
+        A `concurrent.futures` executor or a `dask.distributed.Client`. The default is a thread
+        for each core.
+    progress
+        Show a progress bar once the sweep has taken a second.
+
+    Returns
+    -------
+    xarray.Dataset
+        One dimension for each axis. Each outcome's mean, skipping NaN; its standard error as
+        ``<name>_se``, which is NaN with fewer than two values; and each cell's ``seed``.
+    """
+    if checkpoint is not None and seed is None:
+        raise InputError("A checkpoint can only be resumed with the same seed. Give one: seed=1.")
+    plan = Plan(model, grid, replicates, seed, paired)
+    cube = plan.run(checkpoint, executor, checks.flag("progress", progress))
+    warn(cube.attrs.get("warnings", "").splitlines())
+    return cube

@@ -1,0 +1,29 @@
+"""Running chapters as a reader does: through the papermill command, in their own folder."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).parent.parent
+
+
+def papermill(chapter, folder, *arguments, **parameters):
+    """Run a chapter in `folder`, into out.ipynb. Keywords become -p options."""
+    command = [sys.executable, "-m", "papermill", ROOT / "book" / f"{chapter}.ipynb", "out.ipynb"]
+    for name, value in parameters.items():
+        command += ["-p", name, value]
+    command = [str(word) for word in [*command, *arguments]]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+
+
+def run_chapter(chapter, folder, *arguments, **parameters):
+    """Run a chapter that must succeed with no warning; return its prose, tables and captions."""
+    done = papermill(chapter, folder, *arguments, **parameters)
+    assert done.returncode == 0, done.stderr[-3000:]
+    cells = nbformat.read(Path(folder) / "out.ipynb", 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    assert [o.text for o in outputs if o.get("name") == "stderr"] == []
+    shown = [output.get("data", {}) for output in outputs]
+    return "\n".join(data.get("text/markdown", "") + data.get("text/html", "") for data in shown)
