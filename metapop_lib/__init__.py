@@ -1,15 +1,26 @@
 """Metapopulation recovery after Wilson et al., and salmon straying after Yeakel et al."""
 
 from .errors import InputError, ModelWarning
+from .recovery.assessment import assess
+from .recovery.msy import msy
+from .recovery.outcomes import outcomes
+from .recovery.scenario import PUBLISHED_GRID, Scenario
+from .recovery.simulation import simulate
 from .sweep.run import sweep
 from .sweep.storage import load, save
 from .version import __version__
 
 __all__ = [
+    "PUBLISHED_GRID",
     "InputError",
     "ModelWarning",
+    "Scenario",
     "__version__",
+    "assess",
     "load",
+    "msy",
+    "outcomes",
     "save",
+    "simulate",
     "sweep",
 ]

@@ -1,0 +1,74 @@
+"""What is noted of each year, so that outcomes need no trajectories of patches."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numerics.compiler import Floats, compiled
+
+HORIZONS = (5, 10, 25)
+#: Years after the disturbance that the longest horizon covers.
+WATCHED = HORIZONS[-1] + 1
+
+#: What `Census.patches` holds, in order.
+COUNTED = ("occupancy", "spatial_cv", "sources", "sinks", "pseudo_sinks")
+_OCCUPANCY, _SPATIAL_CV, _SOURCES, _SINKS, _PSEUDO_SINKS = range(len(COUNTED))
+
+_OCCUPIED = 0.1  # of a patch's capacity
+_CLEARLY = 1.0 + 1e-12  # so that rounding error makes no source or sink of a patch in balance
+
+
+class Census(NamedTuple):
+    """Totals over (year, replicate), and COUNTED over (year after, measure, replicate)."""
+
+    adults: Floats
+    recruits: Floats
+    patches: Floats
+
+
+def blank_census(burn_in: int, years_after: int, replicates: int) -> Census:
+    """A census for `count` to fill."""
+    totals = burn_in + years_after, replicates
+    watched = min(WATCHED, years_after), len(COUNTED), replicates
+    return Census(np.zeros(totals), np.zeros(totals), np.zeros(watched))
+
+
+@compiled
+def count(
+    census: Census,
+    year: int,
+    burn_in: int,
+    capacity: Floats,
+    parents: Floats,
+    recruits: Floats,
+    emigrants: Floats,
+    immigrants: Floats,
+    adults: Floats,
+) -> None:
+    """Note one year, numbered from 1. The arrays are over (patch, replicate)."""
+    patches, replicates = adults.shape
+    all_adults, all_recruits = census.adults[year - 1], census.recruits[year - 1]
+    for i in range(patches):
+        for r in range(replicates):
+            all_adults[r] += adults[i, r]
+            all_recruits[r] += recruits[i, r]
+    if not burn_in < year <= burn_in + WATCHED:
+        return
+    noted = census.patches[year - burn_in - 1]
+    for i in range(patches):
+        for r in range(replicates):
+            noted[_OCCUPANCY, r] += recruits[i, r] > _OCCUPIED * capacity[i, r]
+        for r in range(replicates):
+            noted[_SPATIAL_CV, r] += (patches * adults[i, r] / all_adults[r] - 1.0) ** 2
+        for r in range(replicates):
+            grows = recruits[i, r] > _CLEARLY * parents[i, r]
+            shrinks = parents[i, r] > _CLEARLY * recruits[i, r]
+            exports = emigrants[i, r] > _CLEARLY * immigrants[i, r]
+            imports = immigrants[i, r] > _CLEARLY * emigrants[i, r]
+            noted[_SOURCES, r] += grows & exports
+            noted[_SINKS, r] += shrinks & imports
+            noted[_PSEUDO_SINKS, r] += grows & imports
+    for r in range(replicates):
+        noted[_OCCUPANCY, r] /= patches
+        noted[_SPATIAL_CV, r] = math.sqrt(noted[_SPATIAL_CV, r] / (patches - 1))

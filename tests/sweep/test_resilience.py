@@ -1,0 +1,144 @@
+"""The same Dataset from any executor, and after any interruption."""
+
+import errno
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from distributed import Client, LocalCluster
+
+import metapop_lib as mp
+from metapop_lib.sweep import blocks
+
+from ..chapters import ROOT
+
+GRID = {"disturbance": ["uniform", "local_uneven"], "spatial_decay": [0.1, 5], "cv": [0.1, 0.3]}
+
+
+def run(**options):
+    options = {"replicates": 3000, "seed": 1, "progress": False} | options
+    return mp.sweep(mp.Scenario(alpha_varies=True), GRID, **options)
+
+
+class Counting(ThreadPoolExecutor):
+    blocks = 0
+
+    def submit(self, *task):
+        self.blocks += 1
+        return super().submit(*task)
+
+
+def resume(folder, **options):
+    """The result, and how many blocks had to be computed for it."""
+    with Counting(2) as pool:
+        return run(checkpoint=folder, executor=pool, **options), pool.blocks
+
+
+def stored(folder):
+    return sorted(folder.glob("*/*.block"))
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.005)
+
+
+@pytest.fixture(scope="module")
+def expected():
+    with ThreadPoolExecutor(1) as pool:
+        return run(executor=pool)
+
+
+@pytest.fixture(scope="module")
+def total(tmp_path_factory):
+    return resume(tmp_path_factory.mktemp("blocks"))[1]
+
+
+def test_two_threads_and_other_processes(expected):
+    with ThreadPoolExecutor(2) as pool:
+        xr.testing.assert_identical(run(executor=pool), expected)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        xr.testing.assert_identical(run(executor=pool), expected)
+
+
+def test_dask_cluster_also_when_a_worker_is_killed(expected):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster) as client:
+        xr.testing.assert_identical(run(executor=client), expected)
+        address, victim = next(iter(client.run(os.getpid).items()))
+        with ThreadPoolExecutor(1) as background:
+            sweep = background.submit(run, executor=client)
+            wait_until(lambda: client.processing().get(address))
+            os.kill(victim, signal.SIGKILL)
+            assert not sweep.done()
+            xr.testing.assert_identical(sweep.result(), expected)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=["kill-9", "ctrl-c"])
+def test_a_stopped_process_resumes(stop, expected, total, tmp_path):
+    script = (
+        f"import signal, sys, {__name__} as t\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "with t.ThreadPoolExecutor(1) as pool: t.run(checkpoint=sys.argv[1], executor=pool)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path], cwd=ROOT) as process:
+        wait_until(lambda: stored(tmp_path))
+        process.send_signal(stop)
+    kept = len(stored(tmp_path))
+    assert 0 < kept < total
+    result, computed = resume(tmp_path)
+    xr.testing.assert_identical(result, expected)
+    assert computed == total - kept
+
+
+def test_a_full_disk_keeps_the_finished_blocks(expected, total, tmp_path, monkeypatch):
+    write = Path.write_bytes
+
+    def two_fit(path, content):
+        if len(stored(tmp_path)) < 2:
+            return write(path, content)
+        write(path, content[:50])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", two_fit)
+        with pytest.raises(OSError, match=r"No space left.*repeat the same call"):
+            run(checkpoint=tmp_path)
+    result, computed = resume(tmp_path)
+    xr.testing.assert_identical(result, expected)
+    assert computed == total - 2
+
+
+def test_two_runs_share_a_folder_and_damaged_blocks_are_recomputed(expected, tmp_path):
+    with ThreadPoolExecutor(2) as pool:
+        for result in pool.map(lambda _: run(checkpoint=tmp_path), range(2)):
+            xr.testing.assert_identical(result, expected)
+    cut, misplaced, intact = stored(tmp_path)[:3]
+    cut.write_bytes(cut.read_bytes()[:-9])
+    misplaced.write_bytes(intact.read_bytes())
+    result, computed = resume(tmp_path)
+    xr.testing.assert_identical(result, expected)
+    assert computed == 2
+
+
+def test_blocks_of_other_parameters_or_versions_are_not_used(tmp_path, monkeypatch):
+    assert [resume(tmp_path, replicates=5)[1] for _ in range(2)] == [1, 0]
+    assert resume(tmp_path, replicates=5, seed=2)[1] == 1
+    assert resume(tmp_path, replicates=5, paired=True)[1] == 1
+    monkeypatch.setattr("metapop_lib.provenance.__version__", "99")
+    assert resume(tmp_path, replicates=5)[1] == 1
+
+
+def test_a_worker_with_other_code_is_refused(monkeypatch):
+    monkeypatch.setattr(blocks, "fingerprint", lambda model: "other")
+    with pytest.raises(mp.InputError, match="another version"):
+        run(replicates=2)
