@@ -1,9 +1,11 @@
 """Metapopulation recovery after Wilson et al., and salmon straying after Yeakel et al."""
 
+from . import straying
 from .errors import InputError, ModelWarning
 from .recovery.assessment import assess
 from .recovery.msy import msy
 from .recovery.outcomes import outcomes
+from .recovery.regimes import regimes
 from .recovery.scenario import PUBLISHED_GRID, Scenario
 from .recovery.simulation import simulate
 from .sweep.run import sweep
@@ -20,7 +22,9 @@ __all__ = [
     "load",
     "msy",
     "outcomes",
+    "regimes",
     "save",
     "simulate",
+    "straying",
     "sweep",
 ]

@@ -113,6 +113,10 @@ class Parameters:
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
+    def _check(self, test: Callable[..., Any], field: str, *valid: Any, **bounds: float) -> None:
+        """Replace a field by what `test`, such as `checks.number`, makes of it."""
+        object.__setattr__(self, field, test(field, getattr(self, field), *valid, **bounds))
+
     def _changed(self) -> dict[str, Any]:
         """The encoded fields that are not at their defaults, which a new field leaves alone."""
         return {

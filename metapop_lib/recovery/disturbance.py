@@ -107,7 +107,8 @@ def _deaths(key: Key, shock: Shock, adults: Floats, hit: Booleans) -> Floats:
     if shock.kind == _LOCAL_UNEVEN or loss >= held * _DUST:
         return np.where(hit, adults, 0.0)
     if not shock.whole:
-        return counts * (loss / held)
+        counts *= loss / held
+        return counts
     for i in range(counts.size):
         dead = hypergeometric(word(word(key, _DEATHS), i), counts[i], held, loss)
         held -= counts[i]

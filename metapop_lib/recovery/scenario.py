@@ -202,31 +202,28 @@ class Scenario(Parameters):
     _model: ClassVar[str] = "recovery"
 
     def __post_init__(self) -> None:
-        def check(test: Any, field: str, *valid: Any, **bounds: float) -> None:
-            self._store({field: test(field, getattr(self, field), *valid, **bounds)})
-
-        check(checks.choice, "disturbance", DISTURBANCES)
-        check(checks.choice, "recruitment", CURVES)
-        check(checks.choice, "recovery_rule", RULES)
+        self._check(checks.choice, "disturbance", DISTURBANCES)
+        self._check(checks.choice, "recruitment", CURVES)
+        self._check(checks.choice, "recovery_rule", RULES)
         for field in ("alpha_varies", "capacity_varies", "whole_individuals"):
-            check(checks.flag, field)
+            self._check(checks.flag, field)
         for field in ("dispersal", "severity"):
-            check(checks.number, field, at_least=0, at_most=1)
+            self._check(checks.number, field, at_least=0, at_most=1)
         for field in ("spatial_decay", "distance_cost", "weight_decay"):
-            check(checks.number, field, at_least=0)
-        check(checks.number, "cv", at_least=0, at_most=1000)
-        check(checks.number, "rho_time", above=-1, below=1)
-        check(checks.number, "spacing", above=0, at_most=1e15)
-        check(checks.number, "recovery_target", above=0)
-        check(checks.number, "prior_cv", at_least=1e-6, at_most=1000)
-        check(checks.whole, "n_patches", at_least=2)
-        check(checks.whole, "burn_in", at_least=2, at_most=_MOST_YEARS)
-        check(checks.whole, "years_after", at_least=HORIZONS[0] + 1, at_most=_MOST_YEARS)
+            self._check(checks.number, field, at_least=0)
+        self._check(checks.number, "cv", at_least=0, at_most=1000)
+        self._check(checks.number, "rho_time", above=-1, below=1)
+        self._check(checks.number, "spacing", above=0, at_most=1e15)
+        self._check(checks.number, "recovery_target", above=0)
+        self._check(checks.number, "prior_cv", at_least=1e-6, at_most=1000)
+        self._check(checks.whole, "n_patches", at_least=2)
+        self._check(checks.whole, "burn_in", at_least=2, at_most=_MOST_YEARS)
+        self._check(checks.whole, "years_after", at_least=HORIZONS[0] + 1, at_most=_MOST_YEARS)
         self._check_network()
 
         patches = self.patches
-        check(_shared_or_each, "alpha", self.alpha_varies, patches, _ALPHA)
-        check(_shared_or_each, "capacity", self.capacity_varies, patches, _CAPACITY)
+        self._check(_shared_or_each, "alpha", self.alpha_varies, patches, _ALPHA)
+        self._check(_shared_or_each, "capacity", self.capacity_varies, patches, _CAPACITY)
         self._store({"hit_patches": _hit_patches(self.hit_patches, patches)})
         total = sum(self.capacity.values()) if isinstance(self.capacity, Mapping) else self.capacity
         if self.whole_individuals and total < self.n_patches:

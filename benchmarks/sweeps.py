@@ -1,0 +1,98 @@
+"""Time the sweeps against a baseline from the same run, and measure their peak memory.
+
+Each case runs in a fresh process, so that the peak is its own. Needs Linux or macOS.
+"""
+
+import multiprocessing
+import platform
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import metapop_lib as mp
+from metapop_lib import straying
+from metapop_lib.numerics.threads import cores
+
+DRAWS = 9504 * 100 * 150 * 16  # the normal numbers that the published grid needs
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    megabytes: float
+
+
+def baseline() -> float:
+    """CPU seconds for NumPy to draw the grid's normals, scaled from the median of 200 samples."""
+    generator, sample, times = np.random.default_rng(1), np.empty(500_000), []
+    for _ in range(200):
+        start = time.process_time()
+        generator.standard_normal(out=sample)
+        times.append(time.process_time() - start)
+    return float(np.median(times)) * DRAWS / sample.size
+
+
+def _timed(model: Any, grid: dict[str, Any], replicates: int, threads: int) -> Cost:
+    mp.sweep(model, {name: axis[-1:] for name, axis in grid.items()}, replicates=2)  # compiles
+    with ThreadPoolExecutor(threads) as pool:
+        wall, cpu = time.perf_counter(), time.process_time()
+        mp.sweep(model, grid, replicates=replicates, seed=1, executor=pool, progress=False)
+        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return Cost(wall, cpu, peak / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def measure(label: str, model: Any, grid: dict[str, Any], replicates: int, threads: int) -> Cost:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        cost = process.submit(_timed, model, grid, replicates, threads).result()
+    print(f"{label:46}{cost.wall:8.1f}{cost.cpu:8.1f}{cost.megabytes:9.0f}", flush=True)
+    return cost
+
+
+def main() -> None:
+    base, grid = mp.Scenario(), mp.PUBLISHED_GRID
+    mp.sweep(base, {"alpha_varies": [True], "capacity_varies": [True]}, replicates=2)
+    mp.sweep(straying.Model(), {})  # so that no case's peak memory is the compiler's
+    print(f"{platform.machine()}, {cores()} cores, Python {platform.python_version()}")
+    print(f"{'':46}{'wall s':>8}{'CPU s':>8}{'peak MB':>9}")
+    before = baseline()
+    one = measure("published grid, 1 thread", base, grid, 100, 1)
+    two = measure("published grid, 2 threads", base, grid, 100, 2)
+    numpy = (before + baseline()) / 2
+    print(f"{'baseline: NumPy draws its normals':54}{numpy:8.1f}")
+
+    part = grid | {"dispersal": [0.01]}
+    small = measure("864 scenarios × 100", base, part, 100, 2)
+    deep = measure("864 scenarios × 1,000", base, part, 1000, 2)
+    wide = measure(
+        "8,640 scenarios × 100", base, grid | {"dispersal": grid["dispersal"][1:]}, 100, 2
+    )
+    measure("1 scenario × 1,000,000", base, {}, 10**6, 2)
+    for patches in (160, 1600):
+        for noise, decay in (("independent", 1e4), ("correlated", 0.1)):
+            big = base.replace(n_patches=patches, capacity=100 * patches, spatial_decay=decay)
+            label = f"{patches:,} patches, {noise} noise, 3 × 100"
+            measure(
+                label, big.replace(network="grid"), {"disturbance": grid["disturbance"]}, 100, 2
+            )
+    plane = {"stray_rate": np.linspace(0, 0.45, 226), "heritability": np.linspace(0, 1, 101)}
+    strays = measure("straying, 22,826 runs, 1 thread", straying.Model(), plane, 1, 1)
+
+    print()
+    for name, value, target in [
+        ("CPU time over the baseline, 1 thread", one.cpu / numpy, "at most 2.0"),
+        ("CPU time over the baseline, 2 threads", two.cpu / numpy, "at most 2.0"),
+        ("speed-up on two threads", one.wall / two.wall, "at least 1.7"),
+        ("time for ten times the replicates", deep.cpu / small.cpu, "at most 11"),
+        ("time for ten times the scenarios", wide.cpu / small.cpu, "at most 11"),
+        ("ns a straying step", strays.cpu / (22_826 * 10_000) * 1e9, "at most 60"),
+    ]:
+        print(f"{name:46}{value:8.2f}  {target}")
+
+
+if __name__ == "__main__":
+    main()

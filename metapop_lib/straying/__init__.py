@@ -1,0 +1,8 @@
+"""The straying model of Yeakel et al. docs/straying-model.md defines it."""
+
+from .bifurcation import bifurcations
+from .model import Model
+from .robustness import recovery_time, steady_state
+from .simulation import simulate
+
+__all__ = ["Model", "bifurcations", "recovery_time", "simulate", "steady_state"]
