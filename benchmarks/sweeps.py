@@ -9,6 +9,7 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +38,8 @@ def baseline() -> float:
 
 
 def _timed(model: Any, grid: dict[str, Any], replicates: int, threads: int) -> Cost:
-    mp.sweep(model, {name: axis[-1:] for name, axis in grid.items()}, replicates=2)  # compiles
+    """The cost of a sweep, once one cell has loaded the compiled code and built its network."""
+    mp.sweep(model, {name: axis[-1:] for name, axis in grid.items()}, replicates=2, progress=False)
     with ThreadPoolExecutor(threads) as pool:
         wall, cpu = time.perf_counter(), time.process_time()
         mp.sweep(model, grid, replicates=replicates, seed=1, executor=pool, progress=False)
@@ -59,18 +61,22 @@ def main() -> None:
     mp.sweep(straying.Model(), {})  # so that no case's peak memory is the compiler's
     print(f"{platform.machine()}, {cores()} cores, Python {platform.python_version()}")
     print(f"{'':46}{'wall s':>8}{'CPU s':>8}{'peak MB':>9}")
-    before = baseline()
+    samples = [baseline()]
     one = measure("published grid, 1 thread", base, grid, 100, 1)
+    samples.append(baseline())
     two = measure("published grid, 2 threads", base, grid, 100, 2)
-    numpy = (before + baseline()) / 2
+    numpy = float(np.mean([*samples, baseline()]))
     print(f"{'baseline: NumPy draws its normals':54}{numpy:8.1f}")
 
+    # The short case runs before, between and after the long ones, as a machine's speed drifts.
     part = grid | {"dispersal": [0.01]}
-    small = measure("864 scenarios × 100", base, part, 100, 2)
+    tenfold = part | {"recovery_target": np.linspace(0.91, 1, 10)}  # the same work ten times
+    short = partial(measure, "864 scenarios × 100", base, part, 100, 2)
+    shorts = [short()]
     deep = measure("864 scenarios × 1,000", base, part, 1000, 2)
-    wide = measure(
-        "8,640 scenarios × 100", base, grid | {"dispersal": grid["dispersal"][1:]}, 100, 2
-    )
+    shorts.append(short())
+    wide = measure("8,640 scenarios × 100", base, tenfold, 100, 2)
+    small = float(np.mean([cost.cpu for cost in [*shorts, short()]]))
     measure("1 scenario × 1,000,000", base, {}, 10**6, 2)
     for patches in (160, 1600):
         for noise, decay in (("independent", 1e4), ("correlated", 0.1)):
@@ -87,8 +93,8 @@ def main() -> None:
         ("CPU time over the baseline, 1 thread", one.cpu / numpy, "at most 2.0"),
         ("CPU time over the baseline, 2 threads", two.cpu / numpy, "at most 2.0"),
         ("speed-up on two threads", one.wall / two.wall, "at least 1.7"),
-        ("time for ten times the replicates", deep.cpu / small.cpu, "at most 11"),
-        ("time for ten times the scenarios", wide.cpu / small.cpu, "at most 11"),
+        ("time for ten times the replicates", deep.cpu / small, "at most 11"),
+        ("time for ten times the scenarios", wide.cpu / small, "at most 11"),
         ("ns a straying step", strays.cpu / (22_826 * 10_000) * 1e9, "at most 60"),
     ]:
         print(f"{name:46}{value:8.2f}  {target}")

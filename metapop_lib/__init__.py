@@ -2,6 +2,9 @@
 
 from . import straying
 from .errors import InputError, ModelWarning
+from .fielddata.fitting import fit_populations
+from .fielddata.sites import read_network
+from .fielddata.spawners import read_spawner_recruit
 from .recovery.assessment import assess
 from .recovery.msy import msy
 from .recovery.outcomes import outcomes
@@ -19,9 +22,12 @@ __all__ = [
     "Scenario",
     "__version__",
     "assess",
+    "fit_populations",
     "load",
     "msy",
     "outcomes",
+    "read_network",
+    "read_spawner_recruit",
     "regimes",
     "save",
     "simulate",

@@ -72,8 +72,9 @@ def flag(name: str, value: object) -> bool:
 
 def suggestion(word: object, valid: Iterable[str]) -> str:
     """' Did you mean ...?' with the nearest valid name, or nothing if none is near."""
-    nearest = difflib.get_close_matches(str(word).lower(), list(valid), n=1, cutoff=0.5)
-    return f" Did you mean {nearest[0]!r}?" if nearest else ""
+    names = {name.casefold(): name for name in valid}
+    nearest = difflib.get_close_matches(str(word).casefold(), names, n=1, cutoff=0.5)
+    return f" Did you mean {names[nearest[0]]!r}?" if nearest else ""
 
 
 def choice(name: str, value: object, valid: Collection[str]) -> str:

@@ -2,6 +2,7 @@
 
 import ast
 import math
+import re
 from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
@@ -36,8 +37,16 @@ def _scalar(word: str) -> Any:
     return word
 
 
+def _span(name: str, first: Any, last: Any, step: Any) -> list[float]:
+    """The list meant by "0 to 1 by 0.1"."""
+    first = checks.number(f"The start of {name}", first)
+    last = checks.number(f"The end of {name}", last, at_least=first)
+    step = checks.number(f"The step of {name}", step, above=(last - first) / 1e6)
+    return [round(first + i * step, 12) for i in range(int((last - first) / step + 1e-9) + 1)]
+
+
 def _parse(name: str, value: Any, *, as_text: bool) -> Any:
-    """Read lists, mappings and (unless `as_text`) numbers and flags that arrived as strings."""
+    """Read lists and mappings, and unless `as_text` also numbers, flags and spans, from strings."""
     if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
         try:
             value = yaml.load(value, yaml.BaseLoader)  # builds only strings, lists and dicts
@@ -51,7 +60,11 @@ def _parse(name: str, value: Any, *, as_text: bool) -> Any:
         return [_parse(name, item, as_text=as_text) for item in value]
     if isinstance(value, dict):
         return {key: _parse(name, item, as_text=as_text) for key, item in value.items()}
-    return _scalar(value.strip()) if isinstance(value, str) and not as_text else value
+    if not isinstance(value, str) or as_text:
+        return value
+    if span := re.fullmatch(r"(\S+) to (\S+) by (\S+)", value.strip()):
+        return _span(name, *map(_scalar, span.groups()))
+    return _scalar(value.strip())
 
 
 def parameters(

@@ -15,7 +15,7 @@ WATCHED = HORIZONS[-1] + 1
 COUNTED = ("occupancy", "spatial_cv", "sources", "sinks", "pseudo_sinks")
 _OCCUPANCY, _SPATIAL_CV, _SOURCES, _SINKS, _PSEUDO_SINKS = range(len(COUNTED))
 
-_OCCUPIED = 0.1  # of a patch's capacity
+OCCUPIED = 0.1  # of a patch's capacity
 _CLEARLY = 1.0 + 1e-12  # so that rounding error makes no source or sink of a patch in balance
 
 
@@ -58,7 +58,7 @@ def count(
     noted = census.patches[year - burn_in - 1]
     for i in range(patches):
         for r in range(replicates):
-            noted[_OCCUPANCY, r] += recruits[i, r] > _OCCUPIED * capacity[i, r]
+            noted[_OCCUPANCY, r] += recruits[i, r] > OCCUPIED * capacity[i, r]
         for r in range(replicates):
             noted[_SPATIAL_CV, r] += (patches * adults[i, r] / all_adults[r] - 1.0) ** 2
         for r in range(replicates):

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import networkx as nx
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from .. import checks
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..numerics.compiler import Floats
 from ..parameters import Parameters
 from . import networks
@@ -231,6 +232,37 @@ class Scenario(Parameters):
                 f"capacity is {total:g} in all, less than one individual for each of the "
                 f"{self.n_patches} patches. Raise it, or set whole_individuals=False."
             )
+
+    @classmethod
+    def from_fit(
+        cls,
+        fit: xr.Dataset,
+        *,
+        network: "nx.Graph[Any]",
+        drop: Iterable[Any] | None = None,
+        **fields: Any,
+    ) -> "Scenario":
+        """A scenario with each fitted population's own name, α and capacity.
+
+        `cv`, `rho_time` and `spatial_decay` come from the residuals of the populations kept. What
+        the data cannot tell is assumed, and listed in a `ModelWarning`.
+
+        Parameters
+        ----------
+        fit
+            The result of `fit_populations`. A flagged population is refused unless it is dropped.
+        network
+            A graph that holds every population. Its other sites only carry paths.
+        drop
+            Populations to leave out.
+        **fields
+            Any field, in place of the fitted or assumed value.
+        """
+        from ..fielddata.fitting import scenario_from_fit
+
+        scenario, assumed = scenario_from_fit(fit, network, drop, fields)
+        warn([f"from_fit assumed that: {'; '.join(assumed)}."] if assumed else [])
+        return scenario
 
     def _check_network(self) -> None:
         network = self.network

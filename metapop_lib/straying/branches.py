@@ -14,7 +14,7 @@ import numpy as np
 
 from ..numerics.compiler import Floats, compiled
 from . import continuation
-from .equations import Shared, Site, linearise
+from .equations import Shared, Site, linearise, linked_gap
 from .model import Model
 
 HIGHEST_RATE = 0.5
@@ -37,10 +37,14 @@ def to_state(u: Floats, sites: tuple[Site, Site]) -> Floats:
 
 
 @compiled
-def _equations(
-    u: Floats, sites: tuple[Site, Site], k: Shared, linked: bool
-) -> tuple[Floats, Floats]:
-    """The change in log densities and traits over a step, and its derivatives by u."""
+def _equations(u: Floats, c: Floats, linked: bool) -> tuple[Floats, Floats]:
+    """The change in log densities and traits over a step, and its derivatives by u.
+
+    `c` is the two Sites and Shared in a row, since an array is far quicker to pass than they are.
+    """
+    k = Shared(math.exp(u[4]), c[7], c[8], c[9], c[10])
+    optimum = c[0] + linked_gap(k.stray_rate) if linked else c[3]
+    sites = Site(c[0], c[1], c[2]), Site(optimum, c[4], c[5])
     state = to_state(u, sites)
     following, slopes, _ = linearise(state, sites, k)
     optimum_by_rate = -0.5 / k.stray_rate if linked else 0.0  # dθ₂ / d ln m
@@ -86,6 +90,8 @@ class Search:
         # Linked, the lowest rate already puts the optima 499 apart.
         self.lowest_rate = 1e-3 if self.linked else 1e-6
         self.crowding = float(np.min(model.density_dependence))
+        sites, shared = model._constants(model.stray_rate)
+        self.constants = np.array([*sites[0], *sites[1], *shared])
         self.branches: list[Branch] = []
         self.complete = True
 
@@ -101,7 +107,7 @@ class Search:
 
     def system(self, u: Floats) -> tuple[Floats, Floats]:
         """Zero at steady states."""
-        return _equations(u, *self.model._constants(math.exp(u[4])), self.linked)
+        return _equations(u, self.constants, self.linked)
 
     def symmetric_system(self, u: Floats) -> tuple[Floats, Floats]:
         """Zero at symmetric steady states. Unlike `system`, it is regular at a pitchfork."""

@@ -41,6 +41,12 @@ class Mixture(NamedTuple):
 
 
 @inlined
+def linked_gap(stray_rate: float) -> float:
+    """Δθ = (1 − 2m) / (2m): unlike habitats exchange few strays."""
+    return 0.5 / stray_rate - 1.0
+
+
+@inlined
 def realised_rate(stray_rate: float, gregarious: float, density: float) -> float:
     """m₀ C / (C + N): the share that strays from a site of this density."""
     return stray_rate / (1.0 + gregarious * density)

@@ -10,7 +10,7 @@ import numpy as np
 from .. import checks
 from ..errors import InputError
 from ..parameters import Parameters
-from .equations import Shared, Site
+from .equations import Shared, Site, linked_gap
 
 if TYPE_CHECKING:
     from .experiment import StrayingExperiment
@@ -122,7 +122,7 @@ class Model(Parameters):
 
     def _constants(self, stray_rate: float) -> tuple[tuple[Site, Site], Shared]:
         """The model at this stray rate, for compiled code."""
-        gap = 0.5 / stray_rate - 1 if isinstance(self.heterogeneity, str) else self.heterogeneity
+        gap = linked_gap(stray_rate) if isinstance(self.heterogeneity, str) else self.heterogeneity
         variance = self.trait_sd**2 + self.selection_width**2
         fitness = self.selection_width / math.sqrt(variance)
         r_max, beta = _both(self.r_max), _both(self.density_dependence)

@@ -1,0 +1,187 @@
+"""From a file, however it was saved, to rows of cells."""
+
+import codecs
+import csv
+import io
+import os
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from numbers import Real
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import openpyxl
+import pandas as pd
+
+from .. import checks
+from ..errors import InputError, warn
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+#: Trimmed text, or a number that a spreadsheet stored as one.
+Cell: TypeAlias = str | float
+
+MOST_BYTES = 20_000_000
+MOST_CELLS = 3_000_000
+_MOST_UNPACKED = 100_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x00\x1a"))
+# What other code pages look like in the Western one: runs of accents, or symbols within words.
+_GARBLED = re.compile(
+    r"[\ufffd]|[^\x00-\x7f\xa0]{3}|[Ãâ][^\x00-\x7f]|[^\W\d][‚ƒ„†‡ˆ‰‹›¡-¬®-³µ¶¸-¿×÷]+[^\W\d]|[a-z][ŽŠŒŸ]"
+)
+
+
+class Sheet(NamedTuple):
+    """One reading of a file: its rows that are not blank, by row number from 1."""
+
+    name: str  # for messages
+    rows: dict[int, list[Cell]]
+    delimiter: str | None = None
+    problem: str | None = None  # why there are no rows
+
+
+def _cell(value: Any) -> Cell:
+    if not isinstance(value, str):
+        if value is None or pd.isna(value):
+            return ""
+        if isinstance(value, Real) and not isinstance(value, bool):
+            return float(value)
+    text = str(value)
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    text = " ".join(text.split())
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def _sheet(name: str, rows: Iterable[Iterable[Any]], delimiter: str | None = None) -> Sheet:
+    kept, count = {}, 0
+    for number, row in enumerate(rows, start=1):
+        cells = [_cell(value) for value in row]
+        if (count := count + max(len(cells), 1)) > MOST_CELLS:
+            raise InputError(f"{name} has over {MOST_CELLS:,} cells. Keep only what is needed.")
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            kept[number] = cells
+    return Sheet(name, kept, delimiter)
+
+
+def _guess_encoding(name: str, content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) > len(content[:2000]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    else:
+        return "utf-8"
+    if b"\0" in content:
+        raise InputError(f"{name} is not text or an xlsx workbook. Save it as CSV.")
+    lines = content.decode("cp1252", "replace").splitlines()
+    unusual = [(row, line) for row, line in enumerate(lines, start=1) if not line.isascii()]
+    remedy = "Save it as CSV UTF-8, or name its code page, as in encoding='cp1250'."
+    for row, line in unusual:
+        if _GARBLED.search(line):
+            raise InputError(
+                f"{name}, row {row}: the text is neither UTF-8 nor Western European, in which it "
+                f"would read {line[:80]!r}. {remedy}"
+            )
+    row, line = unusual[0]
+    warn(
+        [
+            f"{name} is not UTF-8, and was read as Western European (cp1252): row {row} is "
+            f"{line[:80]!r}. Is that wrong? {remedy}"
+        ]
+    )
+    return "cp1252"
+
+
+def _text_sheets(name: str, content: bytes, encoding: str | None) -> Iterator[Sheet]:
+    encoding = encoding or _guess_encoding(name, content)
+    try:
+        text = content.decode(encoding)
+    except (LookupError, UnicodeError) as error:
+        raise InputError(
+            f"{name} cannot be read as {encoding}: {error}. Check encoding=."
+        ) from error
+    delimiters = [each for each in ",;\t|" if each in text] or [","]
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):  # Excel's hint
+        delimiters, text = [declared[1]], text[declared.end() :]
+    text = re.sub(r'(?<=") +(?=[,;\t|\r\n]|$)', "", text)  # padding after a closing quote
+    for delimiter in sorted(delimiters, key=text.count, reverse=True):
+        lines = io.StringIO(text, newline="")
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            yield _sheet(name, rows, delimiter)
+        except csv.Error as error:
+            problem = (
+                f"{name}, row {rows.line_num}: {error}. Check the quotation marks up to there."
+            )
+            yield Sheet(name, {}, delimiter, problem)
+
+
+def _workbook_sheets(name: str, content: bytes, sheet: str | None) -> list[Sheet]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            unpacked = sum(part.file_size for part in archive.infolist())
+        if unpacked > _MOST_UNPACKED:
+            raise InputError(
+                f"{name} unpacks to {unpacked / 1e6:,.0f} MB, over the limit of "
+                f"{_MOST_UNPACKED / 1e6:.0f} MB. Save the one sheet as CSV."
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # about styles that openpyxl drops
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            if sheet is not None:
+                checks.known(f"sheet of {name}:", [sheet], book.sheetnames)
+            pages: list[Any] = [page for page in book.worksheets if sheet in (None, page.title)]
+            for page in pages:
+                page.reset_dimensions()  # the stated size is often wrong
+            return [_sheet(f"{name}, sheet {page.title!r}", page.values) for page in pages]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(
+            f"{name} is not a whole xlsx workbook ({error}). Save it again as xlsx or CSV."
+        ) from error
+
+
+def sheets(source: Source, sheet: str | None, encoding: str | None) -> Iterable[Sheet]:
+    """The ways to read a file: a workbook's sheets, or text split by each likely delimiter."""
+    if isinstance(source, pd.DataFrame):
+        numbered = pd.api.types.is_integer_dtype(source.index) and source.index.name is None
+        frame = source if numbered else source.reset_index()
+        return [_sheet("The DataFrame", [list(frame.columns), *frame.itertuples(index=False)])]
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Give the path of a file, or a DataFrame, not {source!r}.")
+    path = Path(source).expanduser()
+    if not path.is_file():
+        raise InputError(f"There is no file {str(path)!r}. Check the name and the folder.")
+    if (size := path.stat().st_size) > MOST_BYTES:
+        raise InputError(
+            f"{path.name} is {size / 1e6:,.1f} MB, over the limit of {MOST_BYTES / 1e6:.0f} MB. "
+            "Keep only the rows and columns that are needed."
+        )
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {str(path)!r}: {error.strerror}.") from error
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook_sheets(path.name, content, sheet)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path.name} is an old or locked Excel file. Save it as xlsx or CSV.")
+    return _text_sheets(path.name, content, encoding)
