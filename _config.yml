@@ -26,5 +26,7 @@ sphinx:
     nb_execution_show_tb: true
     nb_ipywidgets_js: {}
     nb_render_markdown_format: myst
+    html_static_path: [book/static]
+    html_css_files: [book.css]
     autodoc_typehints: none
     html_show_copyright: false

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..parameters import Parameters
 from ..sweep.run import Plan
 from ..sweep.storage import load, save
-from .page import live, say, text
+from .page import say, text
 
 #: The environment variable that names the cache folder.
 CACHE_VARIABLE = "METAPOP_CACHE_DIR"
@@ -55,7 +55,7 @@ def cached_sweep(
         cube = load(file)
     except InputError:
         with _cluster(scheduler) as client:
-            cube = plan.run(checkpoint, client, progress=live())
+            cube = plan.run(checkpoint, client, progress=True)
         with suppress(OSError, InputError):  # a cache that cannot be written only costs time
             file.parent.mkdir(parents=True, exist_ok=True)
             save(cube, file)

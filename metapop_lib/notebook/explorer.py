@@ -8,7 +8,8 @@ from IPython import display
 from matplotlib.figure import Figure
 
 from ..errors import InputError
-from .page import collected, escape, live, picture, say
+from ..sweep.progress import reader_at_kernel
+from .page import collected, escape, picture, say
 
 
 class Explorer:
@@ -52,7 +53,7 @@ class Explorer:
         self.message.value = "".join(f"<p>{escape(message)}</p>" for message in messages)
 
     def _ipython_display_(self) -> None:
-        if not live():
+        if not reader_at_kernel():
             names = ", ".join(f"`{name}`" for name in self.controls)
             say(
                 f"> **Run it live.** This explorer has controls for {names}. They need Python: "

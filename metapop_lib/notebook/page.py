@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import IPython
 import pandas as pd
 from IPython import display
 from matplotlib.figure import Figure
@@ -20,17 +19,6 @@ from ..plots.style import styled
 _CAPTION = "font-size:0.9em;text-align:left;margin:0.4em 0"
 # Keeps MathJax, and JupyterLab's search for it, away from dollar signs in users' names.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
-
-
-def shell() -> Any:
-    """The running IPython, or None."""
-    return IPython.get_ipython()  # type: ignore[attr-defined,no-untyped-call,unused-ignore]
-
-
-def live() -> bool:
-    """Whether a reader is at the keyboard, as opposed to a book build or a papermill run."""
-    kernel = getattr(shell(), "kernel", None)
-    return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))
 
 
 def emit(mime_type: str, content: str) -> None:
@@ -81,6 +69,11 @@ def table(frame: pd.DataFrame, caption: str, *, digits: int = 3, index: bool = T
     def number(value: float) -> str:
         return f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:.{digits}g}"
 
+    if index and frame.index.name is not None:  # saves a second row of headers
+        names = [frame.index.name, frame.columns.name]
+        if frame.columns.nlevels == 1:
+            corner = f"{names[0]} ↓ {names[1]} →" if names[1] else names[0]
+            frame = frame.rename_axis(index=None, columns=corner)
     with pd.option_context("display.max_colwidth", None):
         body = frame.to_html(float_format=number, na_rep="–", border=0, index=index)
     emit(

@@ -109,5 +109,8 @@ def model_and_grid(kind: type[M], values: Mapping[str, Any]) -> tuple[M, dict[st
     """Split parameters named like a model's fields: a list makes an axis, one value is fixed."""
     fields = {name: value for name, value in values.items() if name in defaults(kind)}
     grid = {name: value for name, value in fields.items() if isinstance(value, list)}
-    first = {name: axis[0] for name, axis in grid.items() if axis}
-    return kind(**{name: v for name, v in fields.items() if name not in grid}, **first), grid
+    fixed = {name: value for name, value in fields.items() if name not in grid}
+    try:
+        return kind(**fixed), grid
+    except InputError:  # a fixed value may only be valid with an axis's values, not its default
+        return kind(**fixed, **{name: axis[0] for name, axis in grid.items() if axis}), grid

@@ -1,1 +1,41 @@
 """The book's figures. Each function takes results and returns a matplotlib Figure."""
+
+from .bifurcation import branch_diagrams, eigenvalues, hysteresis_loop, regions, unequal_sites
+from .cube import covariation, variance_bars, violins
+from .curves import recruitment_curves, surplus_curves
+from .field import fitted_curves, noise_correlation
+from .lines import lines
+from .network import network_map, networks
+from .regimes import alluvial, cluster_indices, components, stability
+from .runs import patch_roles, patches_through_time, recovery_overview, time_and_space
+from .straying import heat_maps, rate_curves, recovery_against_portfolio, straying_runs
+
+__all__ = [
+    "alluvial",
+    "branch_diagrams",
+    "cluster_indices",
+    "components",
+    "covariation",
+    "eigenvalues",
+    "fitted_curves",
+    "heat_maps",
+    "hysteresis_loop",
+    "lines",
+    "network_map",
+    "networks",
+    "noise_correlation",
+    "patch_roles",
+    "patches_through_time",
+    "rate_curves",
+    "recovery_against_portfolio",
+    "recovery_overview",
+    "recruitment_curves",
+    "regions",
+    "stability",
+    "straying_runs",
+    "surplus_curves",
+    "time_and_space",
+    "unequal_sites",
+    "variance_bars",
+    "violins",
+]

@@ -1,7 +1,6 @@
 """What the Jacobian says of a steady state: its stability and its portfolio effect."""
 
 import numpy as np
-from scipy import linalg
 
 from ..numerics.compiler import Floats
 from .equations import linearise
@@ -32,7 +31,10 @@ def linear_portfolio_effect(density: Floats, slopes: Floats, spread: Floats) -> 
     noise = np.zeros(size)
     noise[:2] = spread
     balanced = slopes * scale / scale[:, None]
-    relative = linalg.solve_discrete_lyapunov(balanced, np.diag(noise / scale**2))
+    # SciPy's solver does just this, but its checks take several times as long.
+    both_sides = np.einsum("ij,kl->ikjl", balanced, balanced).reshape(size**2, -1)
+    flat = np.linalg.solve(np.eye(size**2) - both_sides, np.diag(noise / scale**2).ravel())
+    relative = flat.reshape(size, size)
     covariance = (relative * np.outer(scale, scale))[:2, :2]
     sds = np.sqrt(covariance.diagonal().clip(0))
     return float(portfolio_effect(density, sds, np.sqrt(covariance.sum())))

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from tqdm.auto import tqdm
 
 from .. import checks
 from ..errors import InputError, warn
@@ -23,6 +22,7 @@ from .checkpoint import Checkpoint
 from .dispatch import as_executor, in_order
 from .grid import cell_seeds, describe, expand
 from .moments import mean_and_error, merge
+from .progress import progress_bar
 
 
 class Plan:
@@ -80,9 +80,7 @@ class Plan:
                 lambda block: pool.submit(compute, experiment, block.pieces, rows, self.code),
                 None if checkpoint is None else Checkpoint(checkpoint, self.key),
             )
-            runs = len(cells) * self.replicates
-            bar = tqdm(total=runs, unit="run", unit_scale=True, delay=1, disable=not progress)
-            with bar, closing(results):
+            with progress_bar(len(cells) * self.replicates, progress) as bar, closing(results):
                 for block, finished in results:
                     merge(totals, np.array(block.cells), finished.moments)
                     for position, notes in zip(block.cells, finished.notes, strict=True):
@@ -154,7 +152,7 @@ def sweep(
         A `concurrent.futures` executor or a `dask.distributed.Client`. The default is a thread
         for each core.
     progress
-        Show a progress bar once the sweep has taken a second.
+        Show a progress bar once the sweep has taken a second, except in a book build or papermill.
 
     Returns
     -------

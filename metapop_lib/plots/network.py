@@ -1,0 +1,116 @@
+"""Drawings of networks."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ..recovery.scenario import Scenario
+from .style import GREY, PALE, SKY, literal, panels, styled
+
+
+def _named_positions(name: str, size: int) -> Any:
+    i = np.arange(size)
+    if name == "linear":  # bent into a horseshoe, to fit a square
+        angle = np.linspace(1.3, -0.3, size) * np.pi
+        return np.column_stack([np.cos(angle), np.sin(angle)])
+    if name == "star":
+        angle = 2 * np.pi * i / (size - 1)
+        return np.column_stack([np.cos(angle), np.sin(angle)]) * (i > 0)[:, None]
+    if name == "grid":
+        row, column = np.divmod(i, math.ceil(math.sqrt(size)))
+        return np.column_stack([column, -row])
+    depth = np.floor(np.log2(np.maximum(i, 1)))
+    across = np.where(i > 0, (i + 0.5) / 2**depth - 1, 0.5)
+    return np.column_stack([across, (depth + (i > 0)) / (depth.max() + 1)])
+
+
+def _skeleton(scenario: Scenario) -> "nx.Graph[Any]":
+    """What is worth drawing: no dead-end waypoints, and of a dense graph only a spanning tree."""
+    graph = scenario.graph()
+    patches = list(scenario.patches)
+    if graph.number_of_edges() > 3 * len(graph):
+        table = scenario.distances().to_numpy()
+        direct: nx.Graph[Any] = nx.Graph()
+        direct.add_nodes_from((name, graph.nodes[name]) for name in patches)
+        for i, j in np.argwhere(np.triu(np.isfinite(table), 1)):
+            direct.add_edge(patches[i], patches[j], distance=table[i, j])
+        return nx.minimum_spanning_tree(direct, weight="distance")
+    while ends := [node for node in graph if graph.degree[node] < 2 and node not in patches]:
+        graph.remove_nodes_from(ends)
+    return graph
+
+
+def layout(scenario: Scenario) -> tuple[dict[Any, Any], list[tuple[Any, Any]]]:
+    """Where to draw each node, and the edges to draw."""
+    if isinstance(scenario.network, str):
+        places = _named_positions(scenario.network, scenario.n_patches)
+        return dict(enumerate(places)), list(scenario.graph().edges)
+    graph = _skeleton(scenario)
+    for across, up in (("longitude", "latitude"), ("x", "y")):
+        if all(across in data and up in data for _, data in graph.nodes(data=True)):
+            places = np.array(
+                [(data[across], data[up]) for _, data in graph.nodes(data=True)], float
+            )
+            if up == "latitude":
+                places[:, 0] *= math.cos(math.radians(places[:, 1].mean()))
+            return dict(zip(graph, places, strict=True)), list(graph.edges)
+    lengths = nx.floyd_warshall_numpy(graph, weight="distance")
+    longest = lengths[np.isfinite(lengths)].max() or 1.0
+    padded = np.minimum(lengths / longest, 1.2) + 0.08  # keeps coincident sites apart
+    table = {a: dict(zip(graph, row, strict=True)) for a, row in zip(graph, padded, strict=True)}
+    return dict(nx.kamada_kawai_layout(graph, dist=table)), list(graph.edges)
+
+
+def draw(
+    ax: Any, scenario: Scenario, size: Any, numbers_from: int | None = None, **look: Any
+) -> Any:
+    """The network on `ax`. `look` goes to the scatter of its patches, which is returned."""
+    places, edges = layout(scenario)
+    ax.add_collection(
+        LineCollection([(places[a], places[b]) for a, b in edges], colors=PALE, zorder=1)
+    )
+    points = np.array([places[name] for name in scenario.patches])
+    dots = ax.scatter(*points.T, s=size, edgecolors=GREY, linewidths=0.5, zorder=2, **look)
+    if numbers_from is not None:
+        for number, (x, y) in enumerate(points, start=numbers_from):
+            ax.text(x, y, number, ha="center", va="center_baseline", size=7)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.margins(0.1)
+    ax.set_axis_off()
+    return dots
+
+
+@styled
+def networks(scenarios: Mapping[str, Scenario], *, origin: int | None = None) -> Figure:
+    """Networks side by side. With an `origin`, patches are coloured by their distance from it."""
+    figure, axes = panels(
+        1, len(scenarios), height=2.5 if len(scenarios) > 2 else 3.6, squeeze=False
+    )
+    for ax, (title, scenario) in zip(axes[0], scenarios.items(), strict=True):
+        size = 130 * min(1, 20 / scenario.n_patches)
+        if origin is None:
+            draw(ax, scenario, size, 0 if scenario.n_patches <= 20 else None, color=SKY)
+        else:
+            dots = draw(ax, scenario, 2 * size, c=scenario.distances().iloc[origin])
+            figure.colorbar(dots, label=f"distance from patch {origin}")
+        ax.set_title(literal(title))
+    return figure
+
+
+@styled
+def network_map(scenario: Scenario) -> Figure:
+    """A user's network, with numbered patches sized by capacity and a key to their names."""
+    count = scenario.n_patches
+    figure, (ax, key) = panels(1, 2, height=max(3.8, 0.16 * count), width_ratios=[3, 1])
+    capacity = scenario._patch_values()[1]
+    sizes = (110 + 400 * capacity / capacity.max()) * min(1, (20 / count) ** 0.5)
+    draw(ax, scenario, sizes, 1, color=SKY, alpha=0.8)
+    names = (f"{i}  {literal(str(name)[:30])}" for i, name in enumerate(scenario.patches, start=1))
+    key.text(0, 0.5, "\n".join(names), va="center", size=8, linespacing=1.35)
+    key.set_axis_off()
+    return figure
