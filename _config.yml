@@ -29,4 +29,6 @@ sphinx:
     html_static_path: [book/static]
     html_css_files: [book.css]
     autodoc_typehints: none
+    napoleon_use_rtype: false
+    default_role: literal
     html_show_copyright: false

@@ -55,7 +55,8 @@ def patch_table(scenario: Scenario, *, replicates: int, seed: int) -> pd.DataFra
     A patch stays empty if its recruits exceed 10% of its capacity in none of the years 21 to 25
     after the disturbance; in a single year, noise alone could do that. The risk is given under the
     scenario's own ``local_uneven`` disturbance, and averaged over the trials in which one other
-    patch alone survives. All trials share their random numbers.
+    patch alone survives. Those trials also give the years until it first exceeds 10%. All trials
+    share their random numbers.
     """
     uneven = scenario.replace(disturbance="local_uneven")
     names = list(scenario.patches)
@@ -64,17 +65,21 @@ def patch_table(scenario: Scenario, *, replicates: int, seed: int) -> pd.DataFra
     table["share_of_capacity"] = (run["capacity"] / run["capacity"].sum("patch")).values[0]
     table["chance_hit"] = run["hit"].mean("replicate").values
     table["chance_empty"] = _still_empty(run, scenario).values
-    empty, trials = [], []
+    empty, waits, trials = [], [], []
     for name in names:
         others = [other for other in names if other != name]
         # The patches named decide the loss. A token severity keeps that from being a shortfall.
         trial = uneven.replace(hit_patches=others, severity=0.01)
         run = simulate(trial, replicates=replicates, seed=seed)
         empty.append(_still_empty(run, scenario).where(run["patch"] != name))
+        after = run["recruits"].sel(year=slice(scenario.burn_in + 1, None))
+        wait = ((after > OCCUPIED * run["capacity"]).cumsum("year") == 0).sum("year")
+        waits.append(wait.mean("replicate").where(run["patch"] != name))
         each = outcomes(run)
         times = each["recovery_time"].to_series()
         trials.append((times.mean(), times.sem(), float(each["non_recovery"].mean())))
     table["chance_empty_if_another_survives"] = np.nanmean(empty, axis=0)
+    table["years_empty_if_another_survives"] = np.nanmean(waits, axis=0)
     table[["years_if_sole_survivor", "years_se", "non_recovery_if_sole_survivor"]] = trials
     return table.sort_values("years_if_sole_survivor", kind="stable")
 

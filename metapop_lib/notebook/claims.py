@@ -69,7 +69,8 @@ def show(table: pd.DataFrame) -> None:
     """Put the result of `judge` on the page, with each claim's source and note beneath it."""
     rows = []
     for row in table.to_dict("records"):
-        claim = f"{escape(row['claim'])}<br><small>({escape(row['source'])}) {escape(row['note'])}</small>"
+        remark = escape(f"Source: {row['source']}. {row['note']}")
+        claim = f'{escape(row["claim"])}<br><i style="font-size:0.9em">{remark}</i>'
         cells = [
             claim,
             escape(row["published"]),

@@ -73,7 +73,7 @@ def table(frame: pd.DataFrame, caption: str, *, digits: int = 3, index: bool = T
         names = [frame.index.name, frame.columns.name]
         if frame.columns.nlevels == 1:
             corner = f"{names[0]} ↓ {names[1]} →" if names[1] else names[0]
-            frame = frame.rename_axis(index=None, columns=corner)
+            frame = frame.rename_axis(index=None).rename_axis(columns=str(corner))
     with pd.option_context("display.max_colwidth", None):
         body = frame.to_html(float_format=number, na_rep="–", border=0, index=index)
     emit(

@@ -62,7 +62,8 @@ def branch_diagrams(
             _draw_branches(ax, diagram, diagram[row])
             for name in dots.get(row, ()) if simulated else ():
                 cube = (simulated or {})[title]
-                ax.plot(cube["stray_rate"], cube[name], **_SIMULATED)
+                every = 1 + cube.sizes["stray_rate"] // 50 if row == "density" else 1
+                ax.plot(cube["stray_rate"], cube[name], markevery=every, **_SIMULATED)
             for rate in diagram["pitchforks"]:
                 ax.axvline(rate, color=GREY, ls=":", lw=1)
             for low, high in diagram["hysteresis"].values:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import LogLocator
 
 from .style import (
     BLACK,
@@ -34,12 +35,20 @@ def _edges(centres: Any) -> Any:
     return np.array([2 * centres[0] - middles[0], *middles, 2 * centres[-1] - middles[-1]])
 
 
+def _log_y(ax: Any) -> None:
+    ax.set_yscale("log")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter("")
+
+
 def draw_map(ax: Any, array: xr.DataArray, **look: Any) -> Any:
     """An array over the stray rate and one other field, as colours. Returns the mesh."""
     array = array.transpose(..., "stray_rate").sortby(list(array.dims))
     up, across = (array[dim] for dim in array.dims)
-    mesh = ax.pcolormesh(_edges(across.values), _edges(up.values), array, **look)
-    ax.set(xlabel=label(across), ylabel=label(up), autoscale_on=False)
+    x, y = _edges(across.values), _edges(up.values)
+    mesh = ax.pcolormesh(x, y, array, **look)
+    ax.set(xlabel=label(across), ylabel=label(up), xlim=x[[0, -1]], ylim=y[[0, -1]])
     return mesh
 
 
@@ -132,14 +141,14 @@ def rate_curves(
             if np.allclose(low, line["stray_rate"]):
                 ax.plot(low, y, color=shade, marker="o" * (y.size < 25), ms=3)
             else:
+                low, high, y = (each[:: 1 + y.size // 90] for each in (low, high, y))
                 ax.hlines(y, low, high, color=shade, lw=0.6, alpha=0.4)
                 ax.plot(np.append(low, high), np.append(y, y), "o", color=shade, ms=1.8)
         for rate in (pitchforks or {}).get(title, []):
             ax.axvline(rate, color=GREY, ls=":", lw=1)
-        ax.set(title=literal(title), yscale="log" if log_y else "linear")
-        if log_y:
-            ax.yaxis.set_major_formatter("{x:g}")
-            ax.yaxis.set_minor_formatter("")
+        ax.set_title(literal(title))
+        if log_y and cube[outcome].count():
+            _log_y(ax)
     figure.supxlabel("share that strays, at the steady state")
     figure.supylabel(label(cube[outcome]))
     top_legend(figure, legend, None if cube[hue].dtype.kind in "UO" else label(cube[hue]))
@@ -157,7 +166,8 @@ def recovery_against_portfolio(cube: xr.Dataset) -> Figure:
             for key in ("portfolio_effect", "recovery_time")
         )
         ax.plot(x, y, "o", color=shade, ms=3.5, alpha=0.7)
-    ax.set(xlabel="portfolio effect", ylabel="steps to recovery", yscale="log")
-    ax.yaxis.set_major_formatter("{x:g}")
+    ax.set(xlabel="portfolio effect", ylabel="steps to recovery")
+    if cube["recovery_time"].count():
+        _log_y(ax)
     top_legend(figure, {words(name): shade for name, shade in shades.items()})
     return figure

@@ -1,0 +1,143 @@
+import io
+import math
+import subprocess
+import sys
+
+import networkx as nx
+import pandas as pd
+import pytest
+import xarray as xr
+
+import metapop_lib as mp
+from metapop_lib import notebook as nb
+from metapop_lib import plots, straying
+from metapop_lib.notebook import claims, page, widgets
+from metapop_lib.sweep.run import Plan
+
+GRID = {"network": ["linear", "star"], "dispersal": [0.001, 0.01], "cv": [0.1, 0.3]}
+EXPLORERS = {
+    "dynamics": widgets.dynamics,
+    "networks": widgets.networks,
+    "dispersal": widgets.dispersal,
+    "stochasticity": widgets.stochasticity,
+    "disturbance": widgets.disturbance,
+    "assessment": widgets.assessment,
+    "msy": widgets.msy,
+    "scenarios": lambda: widgets.scenarios(
+        mp.sweep(mp.Scenario(disturbance="local_uneven"), GRID, replicates=3, seed=1)
+    ),
+    "regimes": widgets.whole_scenario,
+    "straying": lambda: widgets.salmon(straying.Model()),
+    "bifurcations": lambda: widgets.bifurcations(straying.Model()),
+    "your_system": lambda: widgets.own_system(mp.Scenario()),
+}
+
+
+@pytest.mark.parametrize("chapter", EXPLORERS)
+def test_every_control_changes_its_explorers_picture(chapter):
+    explorer = EXPLORERS[chapter]()
+    if chapter == "scenarios":
+        explorer.controls["outcome"].value = "occupancy"  # which has a horizon
+    else:
+        explorer.redraw()
+    # Backwards, so that a control is moved before another can make it irrelevant.
+    for name, control in reversed(explorer.controls.items()):
+        before = explorer.picture.value
+        if hasattr(control, "options"):
+            if len(control.options) == 1:
+                continue
+            control.index = (control.index + len(control.options) // 2) % len(control.options)
+        elif isinstance(control.value, bool):
+            control.value = not control.value
+        else:
+            control.value += 3 * control.step
+        assert explorer.picture.value.startswith('<img src="data:image/png'), explorer.message.value
+        assert explorer.picture.value != before, name
+
+
+def test_an_explorer_shows_warnings_and_refusals_in_place_of_a_traceback():
+    def draw(n_patches):
+        scenario = mp.Scenario(n_patches=n_patches, disturbance="local_uneven")
+        return plots.patches_through_time({"": mp.simulate(scenario, replicates=1, seed=1)})
+
+    explorer = nb.Explorer(draw, "a run", n_patches=(1, 30))
+    explorer.controls["n_patches"].value = 3
+    assert "spare no patch" in explorer.message.value
+    explorer.controls["n_patches"].value = 1
+    assert "at least 2" in explorer.message.value
+    assert explorer.picture.value == ""
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ("1e-3", 0.001),
+        ("[0.1, 1e-3]", [0.1, 0.001]),
+        (["1e-3", 2], [0.001, 2]),
+        ("[linear, 'star']", ["linear", "star"]),
+        ("[None, 1000]", [None, 1000]),
+        ("[false, True]", [False, True]),
+        ("0 to 0.3 by 0.1", [0, 0.1, 0.2, 0.3]),
+        ("{use: 1, region: [BC North]}", {"use": 1, "region": ["BC North"]}),
+    ],
+)
+def test_values_that_arrive_as_strings(given, meant):
+    names = {"In": ["# Chapter parameters\nx = 1\nnames = None"], "x": given, "names": "[007, no]"}
+    assert nb.parameters(names, text=["names"]) == {"x": meant, "names": ["007", "no"]}
+
+
+def test_a_sweep_is_reused_until_its_parameters_or_the_library_change(tmp_path, monkeypatch):
+    monkeypatch.setenv("METAPOP_CACHE_DIR", str(tmp_path))
+    calls, run = [], Plan.run
+    monkeypatch.setattr(
+        Plan, "run", lambda *given, **named: calls.append(1) or run(*given, **named)
+    )
+
+    def sweep(**fields):
+        return nb.cached_sweep(mp.Scenario(**fields), GRID, replicates=2, seed=1)
+
+    xr.testing.assert_identical(sweep(), sweep())
+    assert len(calls) == 1
+    sweep(severity=0.5)
+    monkeypatch.setattr("metapop_lib.version.__version__", "99")
+    monkeypatch.setattr("metapop_lib.provenance.__version__", "99")
+    sweep()
+    assert len(calls) == 3
+
+
+def test_names_stay_text_in_prose_tables_and_plots(monkeypatch):
+    name, shown = r"$\oops$ <b>*x*", []
+    monkeypatch.setattr(page, "emit", lambda kind, content: shown.append(content))
+    nb.say(nb.text(name))
+    nb.table(pd.DataFrame({name: [name]}), name)
+    figure = plots.network_map(mp.Scenario(network=nx.path_graph([name, "_other"])))
+    nb.show(figure, name, alt='"><b>')
+    assert not any("<b>" in each or "$\\oops$" in each for each in shown)
+    assert "*" not in shown[0]
+    figure.savefig(io.BytesIO())  # would fail on \oops if it were read as mathematics
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "expected"),
+    [(5, 0.1, "agrees"), (3, 0.1, "differs"), (3.9, 0.1, "too close to call"), (4, 0, "agrees")],
+)
+def test_verdicts(value, error, expected):
+    assert claims.verdict(value, error, 4, math.inf) == expected
+
+
+def test_the_error_of_a_mean_of_cells():
+    cube = xr.Dataset({"y": ("cell", [2.0] * 100), "y_se": ("cell", [1.0] * 100)})
+    value, error = claims.with_errors(lambda c: {"mean": c.y.mean()}, cube)["mean"]
+    assert value == 2
+    assert error == pytest.approx(0.1, rel=0.5)
+
+
+def test_the_library_imports_no_plotting_and_no_jupyter():
+    script = "import sys, metapop_lib; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert {"metapop_lib.straying"} == {
+        "metapop_lib.straying",
+        "matplotlib",
+        "ipywidgets",
+        "IPython",
+    } & set(loaded)
