@@ -49,6 +49,8 @@ def test_every_control_changes_its_explorers_picture(chapter):
             control.index = (control.index + len(control.options) // 2) % len(control.options)
         elif isinstance(control.value, bool):
             control.value = not control.value
+        elif control.value > control.min:
+            control.value = (control.value + control.min) / 2
         else:
             control.value += 3 * control.step
         assert explorer.picture.value.startswith('<img src="data:image/png'), explorer.message.value

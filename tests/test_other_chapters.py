@@ -33,10 +33,10 @@ def test_the_report_on_a_small_system_with_awkward_names(tmp_path):
     names = {"Elk Lake": r"=$\elk$ <b>", "Cedar River": "Cèdre", "Fern Creek": "007"}
     brood = pd.read_csv(ROOT / "data" / "example_brood.csv", comment="#")
     brood = brood[brood.population.isin([*names, "Heron Lake"])].replace(names)
-    brood.rename(columns={"spawners": "adults"}).to_excel(tmp_path / "brood.xlsx", index=False)
+    brood.rename(columns={"spawners": "adults"}).to_csv(tmp_path / "brood.csv", index=False)
     sites = pd.read_csv(ROOT / "data" / "example_sites.csv").replace(names)
     sites.to_csv(tmp_path / "sites.csv", index=False, sep=";")
-    files = {"spawner_recruit": "brood.xlsx", "network": "sites.csv", "output": "result.nc"}
+    files = {"spawner_recruit": "brood.csv", "network": "sites.csv", "output": "result.nc"}
     options = {"spawners": "adults", "drop": "Heron Lake", "replicates": 20}
     text = run_chapter("your_system", tmp_path, **files, **options)
     assert "spare no patch" in text

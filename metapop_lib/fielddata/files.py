@@ -39,6 +39,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x00\x1a"
 _GARBLED = re.compile(
     r"[\ufffd]|[^\x00-\x7f\xa0]{3}|[Ãâ][^\x00-\x7f]|[^\W\d][‚ƒ„†‡ˆ‰‹›¡-¬®-³µ¶¸-¿×÷]+[^\W\d]|[a-z][ŽŠŒŸ]"
 )
+_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 class Sheet(NamedTuple):
@@ -138,11 +139,17 @@ def _workbook_sheets(name: str, content: bytes, sheet: str | None) -> list[Sheet
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked = sum(part.file_size for part in archive.infolist())
-        if unpacked > _MOST_UNPACKED:
-            raise InputError(
-                f"{name} unpacks to {unpacked / 1e6:,.0f} MB, over the limit of "
-                f"{_MOST_UNPACKED / 1e6:.0f} MB. Save the one sheet as CSV."
-            )
+            if unpacked > _MOST_UNPACKED:
+                raise InputError(
+                    f"{name} unpacks to {unpacked / 1e6:,.0f} MB, over the limit of "
+                    f"{_MOST_UNPACKED / 1e6:.0f} MB. Save the one sheet as CSV."
+                )
+            parts = (archive.read(part) for part in archive.namelist() if "worksheets/" in part)
+            if formula := next(filter(None, map(_UNCALCULATED.search, parts)), None):
+                raise InputError(
+                    f"{name}, cell {formula[1].decode()}: the formula has never been calculated. "
+                    "Open the workbook in a spreadsheet program, and save it again."
+                )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles that openpyxl drops
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)

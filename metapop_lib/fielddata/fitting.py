@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..numerics.compiler import Floats
 from ..provenance import provenance
 from ..recovery.recruitment import CURVES
-from ..recovery.scenario import Scenario
+from ..recovery.scenario import LONG_NAMES, Scenario
 from .curves import Curve, fit_curve
 from .residuals import fitted_spatial_decay, pooled_cv, pooled_rho_time
 
@@ -32,9 +32,7 @@ _LONG_NAMES = {
     "zeros": "years left out for a zero",
     "gaps": "years without both counts, between the first and the last with either",
     "residual": "ln(recruits / fitted recruits)",
-    "cv": "coefficient of variation of recruits",
-    "rho_time": "correlation of noise between years",
-    "spatial_decay": "decay of noise correlation with distance",
+    **{name: LONG_NAMES[name] for name in ("cv", "rho_time", "spatial_decay")},
 }
 
 

@@ -4,6 +4,8 @@ import os
 import re
 from pathlib import Path
 
+import zmq
+from jupyter_client.manager import KernelManager
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -28,8 +30,20 @@ def _locate_caches(app: Sphinx, config: Config) -> None:
     os.environ.setdefault(CACHE_VARIABLE, str(build / "results"))
 
 
+def _encrypt_kernels() -> None:
+    """Encrypt the kernels' traffic where possible. Without it, each one starts with a warning.
+
+    Jupyter Book passes no options to its kernel managers, so this changes their default.
+    """
+    option = KernelManager.class_traits().get("transport_encryption")
+    if option is not None and zmq.has("curve"):
+        option.default_value = "auto"
+        option.default = lambda _manager=None: "auto"  # type: ignore[method-assign,assignment,unused-ignore]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
+    _encrypt_kernels()
     app.connect("config-inited", _locate_caches)
     app.connect("source-read", _cite)
     return {"parallel_read_safe": True}

@@ -283,7 +283,7 @@ class Scenario(Parameters):
 
     @property
     def patches(self) -> Sequence[Any]:
-        """The patches' names: numbers from 0 in a named network."""
+        """The patches' names, which in a named network are numbers from 0."""
         if isinstance(self.network, str):
             return range(self.n_patches)
         return networks.patch_names(self.network)

@@ -75,9 +75,10 @@ def test_where_filters_before_reading_numbers(file):
         ("", {}, "empty"),
         (bytes(range(256)), {}, "not text"),
         (workbook(BROOD, BROOD), {}, "sheet="),
+        (workbook([BROOD[0], ["A", 1990, 5, "=C2*2"]]), {}, "cell D2.*never been calculated"),
         (workbook(BROOD)[:900], {}, "not a whole xlsx"),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_doubtful_brood_tables_are_refused_with_the_cause(content, options, message, file):
     with pytest.raises(mp.InputError, match=message):
