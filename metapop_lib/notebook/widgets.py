@@ -117,7 +117,7 @@ def disturbance() -> Explorer:
     """One recovery through time and space."""
 
     def draw(**values: Any) -> Figure:
-        return plots.time_and_space(_one_run(**values))
+        return plots.time_and_space(_one_run(**values), (10, 30))
 
     controls = _controls("network", "severity", "dispersal", disturbance="local_uneven")
     return Explorer(draw, "A recovery in time and space", **controls, seed=_slider(1, 1, 20, 1))
