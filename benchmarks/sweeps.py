@@ -4,12 +4,14 @@ Each case runs in a fresh process, so that the peak is its own. Needs Linux or m
 """
 
 import multiprocessing
+import os
 import platform
 import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +26,15 @@ DRAWS = 9504 * 100 * 150 * 16  # the normal numbers that the published grid need
 class Cost(NamedTuple):
     wall: float
     cpu: float
+    stolen: float
     megabytes: float
+
+
+def clocks() -> np.ndarray:
+    """Wall and CPU seconds, and those that the host of a virtual machine gave to other guests."""
+    stat = Path("/proc/stat")
+    ticks = float(stat.read_text().split()[8]) if stat.exists() else np.nan
+    return np.array([time.perf_counter(), time.process_time(), ticks / os.sysconf("SC_CLK_TCK")])
 
 
 def baseline() -> float:
@@ -41,32 +51,37 @@ def _timed(model: Any, grid: dict[str, Any], replicates: int, threads: int) -> C
     """The cost of a sweep, once one cell has loaded the compiled code and built its network."""
     mp.sweep(model, {name: axis[-1:] for name, axis in grid.items()}, replicates=2, progress=False)
     with ThreadPoolExecutor(threads) as pool:
-        wall, cpu = time.perf_counter(), time.process_time()
+        start = clocks()
         mp.sweep(model, grid, replicates=replicates, seed=1, executor=pool, progress=False)
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        wall, cpu, stolen = clocks() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Cost(wall, cpu, peak / (1e6 if sys.platform == "darwin" else 1e3))
+    return Cost(wall, cpu, stolen, peak / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def _apart(model: Any, grid: dict[str, Any], replicates: int, threads: int) -> Cost:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_timed, model, grid, replicates, threads).result()
 
 
 def measure(label: str, model: Any, grid: dict[str, Any], replicates: int, threads: int) -> Cost:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        cost = process.submit(_timed, model, grid, replicates, threads).result()
-    print(f"{label:46}{cost.wall:8.1f}{cost.cpu:8.1f}{cost.megabytes:9.0f}", flush=True)
+    cost = _apart(model, grid, replicates, threads)
+    print(f"{label:46}" + "".join(f"{value:9.1f}" for value in cost), flush=True)
     return cost
 
 
 def main() -> None:
     base, grid = mp.Scenario(), mp.PUBLISHED_GRID
-    mp.sweep(base, {"alpha_varies": [True], "capacity_varies": [True]}, replicates=2)
-    mp.sweep(straying.Model(), {})  # so that no case's peak memory is the compiler's
+    # Compile elsewhere: a process inherits its parent's peak memory, which would be the compiler's.
+    _apart(base, {"alpha_varies": [True], "capacity_varies": [True]}, 2, 1)
+    _apart(straying.Model(), {}, 1, 1)
     print(f"{platform.machine()}, {cores()} cores, Python {platform.python_version()}")
-    print(f"{'':46}{'wall s':>8}{'CPU s':>8}{'peak MB':>9}")
+    print(f"{'':46}{'wall s':>9}{'CPU s':>9}{'stolen s':>9}{'peak MB':>9}")
     samples = [baseline()]
     one = measure("published grid, 1 thread", base, grid, 100, 1)
     samples.append(baseline())
     two = measure("published grid, 2 threads", base, grid, 100, 2)
     numpy = float(np.mean([*samples, baseline()]))
-    print(f"{'baseline: NumPy draws its normals':54}{numpy:8.1f}")
+    print(f"{'baseline: NumPy draws its normals':55}{numpy:9.1f}")
 
     # The short case runs before, between and after the long ones, as a machine's speed drifts.
     part = grid | {"dispersal": [0.01]}

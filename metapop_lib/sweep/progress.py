@@ -16,6 +16,6 @@ def reader_at_kernel() -> bool | None:
 
 
 def progress_bar(runs: int, wanted: bool) -> "tqdm[Any]":
-    """A bar that appears after a second, but never in a notebook that is run unattended."""
+    """A bar from the first second to the end, but never in a notebook that is run unattended."""
     hidden = not wanted or reader_at_kernel() is False
-    return tqdm(total=runs, unit="run", unit_scale=True, delay=1, disable=hidden)
+    return tqdm(total=runs, unit="run", unit_scale=True, delay=1, leave=False, disable=hidden)
