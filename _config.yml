@@ -30,5 +30,7 @@ sphinx:
     html_css_files: [book.css]
     autodoc_typehints: none
     napoleon_use_rtype: false
+    napoleon_attr_annotations: false
+    html_context: {default_mode: light}
     default_role: literal
     html_show_copyright: false

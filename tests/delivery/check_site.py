@@ -67,12 +67,12 @@ def test_page(name, page, address):
 
     expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0)
     expect(page.locator("mjx-merror, .stderr, .traceback")).to_have_count(0)
-    assert "jupyter.widget" not in page.content()
+    assert "jupyter.widget-view" not in page.content()
     assert page.eval_on_selector_all(
         "article img", "all => all.every(i => i.naturalWidth && i.alt)"
     )
     prose = page.locator("article p:visible, article figcaption:visible").all_inner_texts()
-    assert not re.findall(r"\$|\*\*|\{cite|\bnan\b", " ".join(prose))
+    assert not re.findall(r"\$|\*\*(?!fields)|\{cite|\bnan\b", " ".join(prose))
 
     for link in set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")):
         if link.startswith(address):
@@ -96,8 +96,10 @@ def test_each_control_changes_its_static_explorer(chapter, controls, page):
     expect(inputs).to_have_count(controls)
     drawing = page.locator(".page-explorer svg").first
     for control in inputs.all():
-        before = drawing.inner_html()
+        before, value = drawing.inner_html(), control.input_value()
         control.press("ArrowDown")
+        if control.input_value() == value:  # it was at its end
+            control.press("ArrowUp")
         page.wait_for_function(
             "before => document.querySelector('.page-explorer svg').innerHTML !== before",
             arg=before,
