@@ -96,7 +96,7 @@ def alluvial(table: pd.DataFrame) -> Figure:
             ax.text(x + 2 * half, start + share / 2, text, va="center", size=9, bbox=box, zorder=4)
     along = np.linspace(0, 1, 25)
     ease = along**2 * (3 - 2 * along)
-    for index, flow in flows.iterrows():
+    for index, flow in flows.sort_values(stages[-1]).iterrows():  # so that crossings are even
         xs = np.concatenate([x + half + along * (1 - 2 * half) for x in range(len(stages) - 1)])
         ys = np.concatenate([a[index] + (b[index] - a[index]) * ease for a, b in pairwise(tops)])
         ax.fill_between(xs, ys, ys + flow["share"], color=shades[flow.iloc[-2]], alpha=0.75, lw=0)
