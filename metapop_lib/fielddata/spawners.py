@@ -67,9 +67,12 @@ def read_spawner_recruit(
         one population needs no population column.
     where
         Rows to keep, as in ``{"use": 1, "region": ["North", "Central"]}``.
-    sheet, encoding, decimal
-        A workbook's sheet, a text file's code page, and the decimal mark, where the file leaves
-        them in doubt.
+    sheet
+        A workbook's sheet, where several could be the table.
+    encoding
+        A text file's code page, where it is not Unicode or Western.
+    decimal
+        The decimal mark, where the numbers leave it in doubt.
 
     Returns
     -------

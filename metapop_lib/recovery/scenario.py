@@ -139,8 +139,10 @@ class Scenario(Parameters):
         patches, and ``"local_uneven"`` empties those patches.
     dispersal
         ω, the share of a patch's recruits that leave it.
-    alpha_varies, capacity_varies
-        Whether each replicate draws its own unequal patches.
+    alpha_varies
+        Whether each replicate draws its own unequal α for the patches.
+    capacity_varies
+        Whether it draws their capacities.
     spatial_decay
         ρ_S: the noise of two patches has correlation exp(−ρ_S × distance).
     rho_time
@@ -164,16 +166,20 @@ class Scenario(Parameters):
     hit_patches
         The patches that a local disturbance hits, in place of a random pick. ``"uniform"``
         ignores it.
-    burn_in, years_after
-        The year of the disturbance, and the years that follow it.
+    burn_in
+        The year of the disturbance.
+    years_after
+        The years that follow it.
     whole_individuals
         Whether the disturbance draws whole individuals. Use False for data in thousands.
     recovery_rule
         ``"published"``: a five-year mean reaches the target. ``"strict"``: each of five years does.
     recovery_target
         The target, as a share of the mean abundance before the disturbance.
-    weight_decay, prior_cv
-        How fast the assessment forgets old years, and how loosely last year's estimates hold it.
+    weight_decay
+        How fast the assessment forgets old years.
+    prior_cv
+        How loosely last year's estimates hold it.
     """
 
     network: "str | nx.Graph[Any]" = "linear"

@@ -63,14 +63,18 @@ class Model(Parameters):
     heterogeneity
         Δθ, the gap between the sites' optimal traits. ``"linked"`` ties it to the stray rate as
         (1 − 2m) / (2m), and needs 0 < m ≤ 0.5.
-    r_max, density_dependence
-        The greatest recruitment rate, and β in exp(−β N): one number, or a pair for the two sites.
+    r_max
+        The greatest recruitment rate: one number, or a pair for the two sites.
+    density_dependence
+        β in exp(−β N), likewise.
     mortality
         Z: a share exp(−Z) of adults survives each step.
     optimum
         θ₁, the optimal trait at site 1. Site 2's is θ₁ + Δθ.
-    selection_width, trait_sd
-        τ, the width of the fitness curve, and σ, the trait's standard deviation.
+    selection_width
+        τ, the width of the fitness curve.
+    trait_sd
+        σ, the trait's standard deviation.
     noise_sd
         The standard deviation of the error added to each recruitment rate.
     """
