@@ -20,6 +20,8 @@ from ..straying.planes import diagram
 from ..straying.robustness import DISTURBED_AT
 from .explorer import Explorer
 
+_CONSTANT = "constant straying"  # stands for None, which a drop-down shows as a blank
+
 
 def _slider(value: float, low: float, high: float, step: float) -> Any:
     kind = IntSlider if isinstance(step, int) else FloatSlider
@@ -193,16 +195,21 @@ def _straying_controls(model: straying.Model) -> dict[str, Any]:
             value=model.heterogeneity,
         ),
         "half_saturation": Dropdown(
-            options=[(str(c), c) for c in dict.fromkeys([model.half_saturation, None, 1000.0])]
+            options=list(dict.fromkeys([model.half_saturation or _CONSTANT, _CONSTANT, 1000.0]))
         ),
     }
+
+
+def _adjusted(model: straying.Model, half_saturation: float | str, **fields: Any) -> straying.Model:
+    crowd = None if half_saturation == _CONSTANT else half_saturation
+    return model.replace(half_saturation=crowd, **fields)
 
 
 def salmon(model: straying.Model) -> Explorer:
     """Two populations through a disturbance."""
 
     def draw(disturbance: str, **fields: Any) -> Figure:
-        run = straying.simulate(model.replace(**fields), seed=1, disturbance=disturbance)
+        run = straying.simulate(_adjusted(model, **fields), seed=1, disturbance=disturbance)
         return plots.straying_runs({"": run}, slice(DISTURBED_AT - 20, DISTURBED_AT + 150))
 
     return Explorer(
@@ -218,7 +225,7 @@ def bifurcations(model: straying.Model) -> Explorer:
     """The branches of any model."""
 
     def draw(**fields: Any) -> Figure:
-        return plots.branch_diagrams({"": diagram(model.replace(**fields))}, ("density",))
+        return plots.branch_diagrams({"": diagram(_adjusted(model, **fields))}, ("density",))
 
     return Explorer(draw, "Steady densities against the stray rate", **_straying_controls(model))
 
