@@ -1,13 +1,14 @@
 """Drawings of networks."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import networkx as nx
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from openpyxl.utils import get_column_letter
 
 from ..recovery.scenario import Scenario
 from .style import GREY, PALE, SKY, literal, panels, styled
@@ -66,9 +67,7 @@ def layout(scenario: Scenario) -> tuple[dict[Any, Any], list[tuple[Any, Any]]]:
     return dict(nx.kamada_kawai_layout(graph, dist=table)), list(graph.edges)
 
 
-def draw(
-    ax: Any, scenario: Scenario, size: Any, numbers_from: int | None = None, **look: Any
-) -> Any:
+def draw(ax: Any, scenario: Scenario, size: Any, labels: Iterable[object] = (), **look: Any) -> Any:
     """The network on `ax`. `look` goes to the scatter of its patches, which is returned."""
     places, edges = layout(scenario)
     ax.add_collection(
@@ -76,9 +75,8 @@ def draw(
     )
     points = np.array([places[name] for name in scenario.patches])
     dots = ax.scatter(*points.T, s=size, edgecolors=GREY, linewidths=0.5, zorder=2, **look)
-    if numbers_from is not None:
-        for number, (x, y) in enumerate(points, start=numbers_from):
-            ax.text(x, y, number, ha="center", va="center_baseline", size=7)
+    for label, (x, y) in zip(labels, points, strict=False):
+        ax.text(x, y, label, ha="center", va="center_baseline", size=7)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.1)
     ax.set_axis_off()
@@ -94,7 +92,13 @@ def networks(scenarios: Mapping[str, Scenario], *, origin: int | None = None) ->
     for ax, (title, scenario) in zip(axes[0], scenarios.items(), strict=True):
         size = 130 * min(1, 20 / scenario.n_patches)
         if origin is None:
-            draw(ax, scenario, size, 0 if scenario.n_patches <= 20 else None, color=SKY)
+            draw(
+                ax,
+                scenario,
+                size,
+                range(scenario.n_patches) if scenario.n_patches <= 20 else (),
+                color=SKY,
+            )
         else:
             dots = draw(ax, scenario, 2 * size, c=scenario.distances().iloc[origin])
             figure.colorbar(dots, label=f"distance from patch {origin}")
@@ -104,13 +108,18 @@ def networks(scenarios: Mapping[str, Scenario], *, origin: int | None = None) ->
 
 @styled
 def network_map(scenario: Scenario) -> Figure:
-    """A user's network, with numbered patches sized by capacity and a key to their names."""
+    """A user's network, with lettered patches sized by capacity and a key to their names."""
     count = scenario.n_patches
     figure, (ax, key) = panels(1, 2, height=max(3.8, 0.16 * count), width_ratios=[3, 1])
     capacity = scenario._patch_values()[1]
     sizes = (110 + 400 * capacity / capacity.max()) * min(1, (20 / count) ** 0.5)
-    draw(ax, scenario, sizes, 1, color=SKY, alpha=0.8)
-    names = (f"{i}  {literal(str(name)[:30])}" for i, name in enumerate(scenario.patches, start=1))
+    # Letters, because numbers would be mistaken for those in names such as "Area 7".
+    letters = [get_column_letter(i + 1) for i in range(count)]
+    draw(ax, scenario, sizes, letters, color=SKY, alpha=0.8)
+    names = (
+        f"{letter}  {literal(str(name)[:30])}"
+        for letter, name in zip(letters, scenario.patches, strict=True)
+    )
     key.text(0, 0.5, "\n".join(names), va="center", size=8, linespacing=1.35)
     key.set_axis_off()
     return figure
